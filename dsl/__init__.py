@@ -1,0 +1,1 @@
+"""From `.meth` text to a checked model."""

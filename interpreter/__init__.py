@@ -1,0 +1,1 @@
+"""From a model and a deal to an evaluation with its trace."""

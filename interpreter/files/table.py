@@ -1,0 +1,110 @@
+"""What is asked of a data file, and what comes back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+ColumnKind = Literal["money", "percent", "number", "date", "month", "yes/no", "text"]
+
+CellValue = Fraction | int | bool | str | None
+"""A number is a `Fraction`, a date or month an `int` (see `dsl/dates.py`), and missing is `None`."""
+
+
+class ColumnRequest(NamedTuple):
+    """One column that the methodology declares, with what the deal says about it."""
+
+    name: str
+    kind: ColumnKind
+    other_headers: Sequence[str] = ()
+    required: bool = False
+    """Without it the file is refused. Other absent columns are left out of the result."""
+    header: str | None = None
+    """The deal's mapping. It wins over matching, and must be in the file."""
+    unit: str | None = None
+    """`%`, `per mille`, `fraction`, `thousands` or `millions`."""
+    blank_is_missing: bool = True
+    """False where a blank has a meaning, such as an invoice that is not yet settled."""
+
+
+class TableRequest(NamedTuple):
+    table: str
+    """The name under `[data]`, for remedies that quote a line of TOML."""
+    file: str
+    """The file's name as the deal gives it, for messages."""
+    columns: Sequence[ColumnRequest]
+    dates: Literal["day first", "month first"] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    other_columns: ColumnKind | None = None
+    """Read every unclaimed column too, as this kind, under its header: a wide file of rates."""
+
+
+class CellPlace(NamedTuple):
+    """Where a value stands in the user's file, counted as a spreadsheet does."""
+
+    file: str
+    row: int
+    column: int
+    header: str
+    text: str
+    """The cell as it was written."""
+
+    @property
+    def address(self) -> str:
+        letters, column = "", self.column
+        while column:
+            column, letter = divmod(column - 1, 26)
+            letters = chr(65 + letter) + letters
+        return f"{letters}{self.row}"
+
+    def __str__(self) -> str:
+        return f"{self.file}, row {self.row}, column {self.header} ({self.address})"
+
+
+class Column(Protocol):
+    """A parsed column. Positions count the data rows from 0, in the file's order."""
+
+    @property
+    def header(self) -> str: ...
+
+    @property
+    def form(self) -> str:
+        """How it was read, in words: `decimal comma, in thousands`, `dates day first`."""
+
+    def value(self, position: int) -> CellValue: ...
+
+    def place(self, position: int) -> CellPlace: ...
+
+    def floats(self) -> NDArray[np.float64]:
+        """Every value of a column that is not text, with NaN for missing and 1 for yes."""
+
+    def codes(self) -> tuple[NDArray[np.int64], Sequence[str]]:
+        """A text column as positions in its distinct labels, with -1 for missing.
+
+        Labels are in order of first appearance. The sequence may be lazy, with a quick `index`:
+        a ledger has millions.
+        """
+
+
+class SkippedRows(NamedTuple):
+    reason: str
+    rows: Sequence[int]
+
+
+class DataFile(NamedTuple):
+    file: str
+    sha256: str
+    row_count: int
+    columns: Mapping[str, Column]
+    other_columns: Mapping[str, Column]
+    headers: Sequence[str]
+    """Every header of the file, claimed or not."""
+    form: str
+    """How it was read, in words: `UTF-8, separated by semicolons, headers in row 3`."""
+    skipped: Sequence[SkippedRows]
