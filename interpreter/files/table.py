@@ -27,9 +27,11 @@ class ColumnRequest(NamedTuple):
     header: str | None = None
     """The deal's mapping. It wins over matching, and must be in the file."""
     unit: str | None = None
-    """`%`, `per mille`, `fraction`, `thousands` or `millions`."""
+    """`%`, `per mille`, `bp`, `fraction`, `units`, `thousands`, `millions` or `billions`."""
     blank_is_missing: bool = True
     """False where a blank has a meaning, such as an invoice that is not yet settled."""
+    measure: str | None = None
+    """`days`, `months` or `years`. A header such as `Term (months)` matches only its own measure."""
 
 
 class TableRequest(NamedTuple):
@@ -95,6 +97,7 @@ class Column(Protocol):
 class SkippedRows(NamedTuple):
     reason: str
     rows: Sequence[int]
+    """Counted from 1. They are columns where the reason says so, with months across the top."""
 
 
 class DataFile(NamedTuple):

@@ -1,0 +1,142 @@
+"""A claimed column's cells, and the parsed column that they become."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from methlang.interpreter.files.grid import Cells, DataRows
+from methlang.interpreter.files.headers import Claim
+from methlang.interpreter.files.layout import Layout
+from methlang.interpreter.files.markers import (
+    DASHES,
+    MISSING_LABELS,
+    SPREADSHEET_ERROR,
+    is_missing,
+    yes_or_no,
+)
+from methlang.interpreter.files.numerals import BeyondLimit
+from methlang.interpreter.files.problems import MOST_REPEATS, Problems
+from methlang.interpreter.files.table import CellPlace, CellValue
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Reading = TypeVar("Reading")
+
+
+class SourceColumn:
+    """Cells with their places in the file, and the means to complain of them."""
+
+    def __init__(self, claim: Claim, layout: Layout, rows: DataRows, problems: Problems) -> None:
+        self.claim, self.request, self.problems = claim, claim.request, problems
+        self.cells: Cells = layout.grid.cells(claim.index, rows)
+        self._layout, self._rows = layout, rows
+        self.key: SourceColumn | None = None
+        """The month's column, so that a message can name the month."""
+
+    def place(self, position: int) -> CellPlace:
+        return self._layout.place(self._rows[position], self.claim.index, self.cells.text(position))
+
+    def first_place(self, samples: Collection[str]) -> CellPlace:
+        return self.place(self.cells.positions(samples, 1)[0][0])
+
+    def refuse(self, code: str, samples: Collection[str], cause: Callable[[str], str], remedy: str) -> None:
+        if samples:
+            self._refuse_at(code, *self.cells.positions(samples, MOST_REPEATS), cause, remedy)
+
+    def refuse_spreadsheet_errors(self) -> None:
+        self._refuse_at(
+            "D130",
+            *self.cells.matching(SPREADSHEET_ERROR, MOST_REPEATS),
+            lambda text: f"The cell holds the spreadsheet error `{text}`.",
+            "Mend the formula, or widen the column if it shows `###`, and save the file again.",
+        )
+
+    def _refuse_at(
+        self, code: str, positions: Sequence[int], count: int, cause: Callable[[str], str], remedy: str
+    ) -> None:
+        subject = self.request.name if self.claim.declared else ""
+        for position in positions:
+            place = self.place(position)
+            month = self.key.cells.text(position) if self.key else ""
+            where = f"{place}, month {month[:40]}" if month else place
+            self.problems.add(code, where, cause(place.text), remedy, subject)
+        self.problems.add_untold(code, subject, count - len(positions))
+
+
+class Samples(Generic[Reading]):
+    """A column's samples, each read on its own. Those that cannot be read are refused."""
+
+    def __init__(
+        self,
+        source: SourceColumn,
+        read: Callable[[str], Reading],
+        code: str,
+        remedy: str,
+        numeric: bool = False,
+    ) -> None:
+        self.readings: dict[str, Reading] = {}
+        unreadable: dict[str, list[str]] = {code: [], "D132": []}
+        has_errors = False
+        for text in source.cells.samples(numeric):
+            if is_missing(text) or (not numeric and text in DASHES):
+                continue
+            try:
+                self.readings[text] = read(text)
+            except ValueError as error:
+                if re.search(SPREADSHEET_ERROR, text):
+                    has_errors = True
+                else:
+                    unreadable["D132" if isinstance(error, BeyondLimit) else code].append(text)
+
+        def cause(text: str) -> str:
+            try:
+                read(text)
+            except ValueError as error:
+                return str(error)
+            raise AssertionError(f"{text!r} is not read as its sample is")
+
+        if has_errors:
+            source.refuse_spreadsheet_errors()
+        for fault, texts in unreadable.items():
+            source.refuse(fault, texts, cause, remedy)
+
+
+class ParsedColumn:
+    """Values are worked out when asked for, from cells that are all known to be sound."""
+
+    def __init__(
+        self,
+        source: SourceColumn,
+        form: str,
+        parse: Callable[[str], CellValue],
+        floats: Callable[[], NDArray[np.float64]] | None = None,
+    ) -> None:
+        self.header, self.form, self.place = source.claim.header, form, source.place
+        self._cells, self._parse, self._floats = source.cells, parse, floats
+
+    def value(self, position: int) -> CellValue:
+        return self._parse(self._cells.text(position))
+
+    def floats(self) -> NDArray[np.float64]:
+        if self._floats is None:
+            raise TypeError(f"{self.header} is a text column")
+        return self._floats()
+
+    def codes(self) -> tuple[NDArray[np.int64], Sequence[str]]:
+        if self._floats is not None:
+            raise TypeError(f"{self.header} is not a text column")
+        return self._cells.codes(MISSING_LABELS)
+
+
+def text_column(source: SourceColumn) -> ParsedColumn:
+    source.refuse_spreadsheet_errors()
+    return ParsedColumn(source, "text", lambda text: None if text in MISSING_LABELS else text)
+
+
+def yes_no_column(source: SourceColumn) -> ParsedColumn:
+    answers = Samples(source, yes_or_no, "D150", "Write `yes` or `no`.").readings
+    return ParsedColumn(source, "yes or no", answers.get, lambda: source.cells.spread(answers))

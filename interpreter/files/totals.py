@@ -1,0 +1,136 @@
+"""Telling a row of totals from an obligor called Total."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+
+from methlang.interpreter.files.grid import DataRows, Scaling, cell_at
+from methlang.interpreter.files.headers import Claim
+from methlang.interpreter.files.layout import Layout
+from methlang.interpreter.files.markers import DASHES, is_missing
+from methlang.interpreter.files.numerals import read_numeral
+from methlang.interpreter.files.problems import Problems
+from methlang.interpreter.files.written_dates import is_date
+
+TOTAL_HINT = r"(?i:tota|sum|gesamt|somme|average|avg|mean|ytd)"
+_TOTAL = (
+    r"(?:(?:grand|sub|sous)[- ]?)?tota(?:l|ls|le|ux|al)|sum|(?:gesamt|zwischen)?summe|(?:ins)?gesamt|somme"
+)
+_AVERAGE = r"(?:weighted )?(?:average|avg|mean)|ytd"
+_COMPANY = r"(?i)\b(?:s\.?a\.?s?|se|inc|ltd|llc|plc|gmbh|ag|nv|bv|corp|co|limited|spa|pty)\.?$"
+# Each figure may have been rounded, so a printed total is only near the sum.
+_TOLERANCE = 1e-3
+
+
+def is_number(text: str) -> bool:
+    try:
+        return bool(read_numeral(text))
+    except ValueError:
+        return False
+
+
+class Totals:
+    """Asked about rows from top to bottom, while `skipped` gains the totals that were found."""
+
+    def __init__(
+        self, layout: Layout, claims: Sequence[Claim], skipped: Mapping[int, str], problems: Problems
+    ) -> None:
+        self._layout, self._skipped, self._problems = layout, skipped, problems
+        self._dates = [claim.index for claim in claims if claim.request.kind in ("date", "month")]
+        self._labels = [claim.index for claim in claims if claim.request.kind == "text"]
+        self._figures = [claim.index for claim in claims if claim.request.kind in ("money", "number")]
+        self._claimed = [claim.index for claim in claims]
+        self._sizes: dict[tuple[int, str], list[float]] = {}
+        self._run_start = layout.start
+        rows = range(len(layout.grid) - 1, layout.start - 1, -1)
+        self.last_row = next((index for index in rows if index not in skipped), -1)
+
+    def is_total(self, index: int, row: Sequence[str]) -> bool:
+        if verdict := self._judge(index, row):
+            self._run_start = index + 1
+        return verdict
+
+    def _judge(self, index: int, row: Sequence[str]) -> bool:
+        column, label = next((column, cell) for column, cell in enumerate(row) if cell)
+        if any(is_date(cell_at(row, at)) for at in self._dates):
+            return False
+        named = any(_is_filled(cell_at(row, at)) for at in self._labels if at != column)
+        if is_number(label):
+            unkeyed = column > 0 and any(self._layout.grid.row(self._layout.start)[:column])
+            unkeyed = unkeyed and not named and column not in self._labels and index == self.last_row
+            return unkeyed and self._rows_summed(index, row) > 1
+        words = label.lower().strip(" :*.()-=")
+        if len(words) > 80 or re.search(_COMPANY, words):
+            return False
+        exact = re.fullmatch(f"{_TOTAL}|{_AVERAGE}", words)
+        if not exact and not re.search(rf"\b(?:{_TOTAL})\b|^(?:{_AVERAGE})\b", words):
+            return False
+        if column in self._claimed and column not in self._labels:
+            return True
+        if self._dates and not named and (exact or column not in self._labels or len(self._labels) > 1):
+            return not any(_is_filled(cell_at(row, at)) for at in self._dates)
+        return self._judge_by_figures(index, row, label, bool(exact), named)
+
+    def _judge_by_figures(self, index: int, row: Sequence[str], label: str, exact: bool, named: bool) -> bool:
+        summed, last = self._rows_summed(index, row), index == self.last_row
+        if not named and (summed > 1 or (summed and exact and last)):
+            return True
+        if named:
+            doubtful = exact and last and summed > 1
+        else:
+            plain_name = label.lower() == "total" or not exact
+            doubtful = (exact and bool(summed)) or not plain_name or (last and self._dwarfs(index, row))
+        if doubtful:
+            cause = f"`{label}` could be a row of totals or a record: its figures do not settle which."
+            remedy = "Delete the row if it is a total. If it is a name, write it in full, such as `Total SA`."
+            self._problems.add("D121", self._layout.record_place(index), cause, remedy)
+        return False
+
+    def _rows_summed(self, index: int, row: Sequence[str]) -> int:
+        """How many rows the figures are the sum of: those since the last total, or all above. Else 0."""
+        for start in (self._run_start, self._layout.start):
+            for figure, above in self._figures_above(start, index, row):
+                if abs(sum(above) - figure) <= _TOLERANCE * abs(figure):
+                    return len(above)
+        return 0
+
+    def _dwarfs(self, index: int, row: Sequence[str]) -> bool:
+        """Whether it could be a total that is out of date, which no row above would exceed."""
+        pairs = self._figures_above(self._layout.start, index, row)
+        return any(figure >= max(above) and figure > sum(above) / 2 for figure, above in pairs)
+
+    def _figures_above(self, start: int, index: int, row: Sequence[str]) -> list[tuple[float, list[float]]]:
+        pairs = []
+        kept = [at for at in range(start, index) if at not in self._skipped]
+        for column in self._figures:
+            for mark in self._problems.request.decimal or ".,":
+                figure = _size(cell_at(row, column), mark)
+                if figure and kept:
+                    sizes = self._column_sizes(column, mark)
+                    pairs.append((figure, [sizes[at - self._layout.start] for at in kept]))
+        return pairs
+
+    def _column_sizes(self, column: int, mark: str) -> list[float]:
+        if (column, mark) not in self._sizes:
+            grid = self._layout.grid
+            cells = grid.cells(column, DataRows(self._layout.start, len(grid)))
+            scalings = {
+                text: Scaling(read_numeral(text).negative, 0, size)
+                for text in cells.samples(numeric=True)
+                if (size := _size(text, mark)) is not None
+            }
+            self._sizes[column, mark] = cells.sizes(scalings, mark)
+        return self._sizes[column, mark]
+
+
+def _is_filled(cell: str) -> bool:
+    return cell not in DASHES and not is_missing(cell)
+
+
+def _size(text: str, mark: str) -> float | None:
+    try:
+        numeral = read_numeral(text)
+    except ValueError:
+        return None
+    return float(numeral.value(mark)) if mark in numeral.marks else None
