@@ -63,7 +63,10 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
     if "\0" in text or (not _is_printable(sample) and _share(_CONTROL_CHARACTERS, sample) > 0.1):
         raise _not_text(file, "binary data")
     if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\r\n", "\n")
+    # A file written through two layers that each add a return has `\r\r\n`.
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text, _in_words(codec or "utf-8")
 
 

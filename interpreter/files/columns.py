@@ -32,13 +32,13 @@ class SourceColumn:
 
     def __init__(self, claim: Claim, layout: Layout, rows: DataRows, problems: Problems) -> None:
         self.claim, self.request, self.problems = claim, claim.request, problems
-        self.cells: Cells = layout.grid.cells(claim.index, rows)
+        self.cells: Cells = layout.grid.cells(claim.offset, rows)
         self._layout, self._rows = layout, rows
         self.key: SourceColumn | None = None
         """The month's column, so that a message can name the month."""
 
     def place(self, position: int) -> CellPlace:
-        return self._layout.place(self._rows[position], self.claim.index, self.cells.text(position))
+        return self._layout.place(self._rows[position], self.claim.offset, self.cells.text(position))
 
     def first_place(self, samples: Collection[str]) -> CellPlace:
         return self.place(self.cells.positions(samples, 1)[0][0])

@@ -15,7 +15,7 @@ from methlang.interpreter.files.problems import past_limit
 
 # A tie goes to the earlier: a comma also stands in numbers, and a tab never does.
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
-_SAMPLE_CHARACTERS = 200_000
+SAMPLE_CHARACTERS = 200_000
 _SAMPLE_ROWS = 120
 
 
@@ -29,7 +29,7 @@ def declared_separator(text: str) -> str | None:
 
 def likely_separators(text: str) -> list[tuple[str, list[list[str]]]]:
     """Separators with the first rows under each, those that split most rows alike coming first."""
-    sample = text[:_SAMPLE_CHARACTERS]
+    sample = text[:SAMPLE_CHARACTERS]
     declared = declared_separator(text)
     present = [declared] if declared else [mark for mark in SEPARATOR_NAMES if mark in sample] or [","]
     splits = [(separator, _first_rows(sample, separator)) for separator in present]

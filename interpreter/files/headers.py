@@ -21,7 +21,7 @@ class Claim(NamedTuple):
     """A column of the file, and what it is read as."""
 
     request: ColumnRequest
-    index: int
+    offset: int
     header: str
     declared: bool = True
 
@@ -66,7 +66,7 @@ def claim_columns(headers: Sequence[str], place: str, problems: Problems) -> lis
             _refuse_rivals(column, [headers[at] for at in found], place, problems)
         elif column.header or column.required:
             absent.append(column)
-    taken = contested | {claim.index for claim in claims}
+    taken = contested | {claim.offset for claim in claims}
     free = {at: header for at, header in enumerate(headers) if header and at not in taken}
     for column in absent:
         _refuse_absent(column, headers, list(free.values()), place, problems)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -66,16 +67,26 @@ def find_layout(grid: Grid, problems: Problems) -> Layout:
     if across and across[2] >= matched:
         return _turned(grid, across[0], across[1], problems)
     headers = [" ".join(cell.split()) for cell in head[at]]
-    below = head[at + 1] if at + 1 < len(head) else []
-    if any(below) and not any(below[len(headers) :]) and all(is_unit(cell) for cell in below if cell):
+    below, after = [*head[at + 1 : at + 3], [], []][:2]
+    if _is_unit_row(below, after) and not any(below[len(headers) :]):
         units = [cell_at(below, column) for column in range(len(headers))]
-        # A lone currency may be data, so it is a unit only where no other cell of its column follows suit.
-        if not any(is_unit(cell) for row in head[at + 2 : at + 3] for cell in row):
-            headers = [
-                f"{name} ({unit})" if unit else name for name, unit in zip(headers, units, strict=True)
-            ]
-            return Layout(request.file, grid, headers, at + 2, head[:at])
+        headers = [
+            f"{name} ({unit})" if is_unit(unit) else name for name, unit in zip(headers, units, strict=True)
+        ]
+        return Layout(request.file, grid, headers, at + 2, head[:at])
     return Layout(request.file, grid, headers, at + 1, head[:at])
+
+
+def _is_unit_row(row: Sequence[str], following: Sequence[str]) -> bool:
+    """A currency may be data, in which case the next row has one too."""
+    others = [cell for cell in row if cell and not is_unit(cell)]
+    return (
+        any(map(is_unit, row))
+        and all(
+            re.fullmatch(r"(?i)[-–—]|[(\[]?[ymd]{2,4}(?:[-/.][ymd]{2,4})+[)\]]?", cell) for cell in others
+        )
+        and not any(map(is_unit, following))
+    )
 
 
 def _find_months_across(rows: Sequence[Sequence[str]], request: TableRequest) -> tuple[int, int, int] | None:

@@ -11,6 +11,7 @@ from methlang.dsl.diagnostics import Diagnostic, MethError
 from methlang.interpreter.files.columns import ParsedColumn, SourceColumn, text_column, yes_no_column
 from methlang.interpreter.files.date_columns import DateColumn
 from methlang.interpreter.files.delimited import (
+    SAMPLE_CHARACTERS,
     SEPARATOR_NAMES,
     declared_separator,
     likely_separators,
@@ -23,7 +24,7 @@ from methlang.interpreter.files.number_columns import NumberColumn
 from methlang.interpreter.files.problems import Problems, past_limit
 from methlang.interpreter.files.rows import sort_rows
 from methlang.interpreter.files.table import DataFile, SkippedRows, TableRequest
-from methlang.interpreter.files.units import stated_multiples
+from methlang.interpreter.files.units import UNKNOWN, stated_multiples
 
 MOST_BYTES = 2_000_000_000
 LARGE_FILE_BYTES = 1_000_000
@@ -33,18 +34,47 @@ def read_table(content: bytes, request: TableRequest) -> DataFile:
     """Read delimited text. One `MethError` tells all that is wrong with it."""
     if len(content) > MOST_BYTES:
         raise past_limit(request.file, MOST_BYTES, "bytes")
-    text, encoding = _decode(content, request)
+    if len(content) <= LARGE_FILE_BYTES:
+        return _read_text(content, request)._replace(sha256=_sha256(content))
+
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as beside:
+        digest = beside.submit(_sha256, content)
+        return _read_text(content, request)._replace(sha256=digest.result())
+
+
+def _sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _read_text(content: bytes, request: TableRequest) -> DataFile:
+    large = len(content) > LARGE_FILE_BYTES
+    # Decoding would only copy such a file, so its head is enough.
+    as_it_is = large and not request.encoding and _is_plain_ascii(content)
+    text, encoding = _decode(content[:SAMPLE_CHARACTERS] if as_it_is else content, request)
     if not text or text.isspace():
         raise MethError(Diagnostic("D104", "The file is empty.", "Export it again.", place=request.file))
     splits = likely_separators(text)
     separator = max(splits, key=lambda split: fit(split[1], request))[0] if splits[1:] else splits[0][0]
     if declared_separator(text):
         text = "sep=\n" + text.partition("\n")[2]
-    grid: Grid = ListGrid(list(split_rows(io.StringIO(text), separator, request.file)))
+    grid: Grid
+    if large:
+        from methlang.interpreter.files.large_grid import LargeGrid, with_unix_line_ends
+
+        content = with_unix_line_ends(content) if as_it_is else text.encode()
+        del text
+        grid = LargeGrid(content, separator, request.file)
+    else:
+        grid = ListGrid(list(split_rows(io.StringIO(text), separator, request.file)))
     form = f"{encoding}, separated by {SEPARATOR_NAMES.get(separator, f'`{separator}`')}"
-    return read_grid(grid, request, form, separator == ",")._replace(
-        sha256=hashlib.sha256(content).hexdigest()
-    )
+    return read_grid(grid, request, form, point_is_decimal=separator == ",")
+
+
+def _is_plain_ascii(content: bytes) -> bool:
+    declares = b"sep=" in content[:5].lower()
+    return not declares and content.isascii() and not any(byte in content for byte in (b"\0", b"\x1a"))
 
 
 def read_grid(grid: Grid, request: TableRequest, form: str, point_is_decimal: bool) -> DataFile:
@@ -62,7 +92,7 @@ def read_grid(grid: Grid, request: TableRequest, form: str, point_is_decimal: bo
     sources = [SourceColumn(claim, layout, rows, problems) for claim in claims]
     for source in sources[1:]:
         source.key = sources[0] if sources[0].request.kind == "month" else None
-    parsed = _parse(sources, point_is_decimal, stated_multiples(_notes(grid, layout, skipped)))
+    parsed = _parse(sources, point_is_decimal, _multiples(grid, layout, skipped))
     problems.raise_any()
     named = list(zip(claims, parsed, strict=True))
     return DataFile(
@@ -107,14 +137,18 @@ def _parse(
     return parsed
 
 
-def _notes(grid: Grid, layout: Layout, skipped: Mapping[int, str]) -> list[str]:
-    """The words around the table, which may state its unit."""
+def _multiples(grid: Grid, layout: Layout, skipped: Mapping[int, str]) -> dict[str, str]:
+    """The units that the words around the table state for its amounts."""
+    # Right above the headers, a unit may be meant for its own column alone.
+    first = next((index for index, header in enumerate(layout.headers) if header), 0)
+    if layout.titles and (above_one := stated_multiples(layout.titles[-1][first + 1 :])):
+        return {UNKNOWN: next(iter(above_one.values()))}
     rows = [*layout.titles]
     rows += [layout.grid.row(index) for index in sorted(skipped) if skipped[index] in ("footer", "comment")]
     if layout.label_column is not None:
         corner, *lines = (grid.row(index) for index in range(len(layout.titles), len(grid)))
         rows += [corner[: layout.label_column + 1], *(row for row in lines if sum(map(bool, row)) == 1)]
-    return [" ".join(filter(None, row)) for row in rows if any(row)]
+    return stated_multiples(" ".join(filter(None, row)) for row in rows if any(row))
 
 
 def _skipped_rows(layout: Layout, skipped: Mapping[int, str]) -> list[SkippedRows]:

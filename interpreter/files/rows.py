@@ -27,16 +27,15 @@ def sort_rows(layout: Layout, claims: Sequence[Claim], problems: Problems) -> tu
     width = len(layout.headers)
     widths = Counter(len(grid.row(index)) for index in range(start, min(len(grid), start + 50)))
     usual = max(width, *(common for common, _ in widths.most_common(1)), 0)
-    needed = 1 + max((claim.index for claim in claims if _cannot_be_left_off(claim)), default=0)
+    needed = 1 + max((claim.offset for claim in claims if _cannot_be_left_off(claim)), default=0)
     leading = [index for index, header in enumerate(layout.headers) if header][:1]
     leading = list(range(min(width, max(leading, default=0) + 1)))
-    grid.prepare(start, {*leading, *range(width, usual), *(claim.index for claim in claims)})
+    grid.prepare(start, {*leading, *range(width, usual), *(claim.offset for claim in claims)})
 
     # Only rows that might not be data are looked at one by one.
     header_row = grid.row(len(layout.titles) if layout.label_column is None else 0)
-    first_word = re.match(r"[A-Za-z0-9]*", cell_at(header_row, leading[-1]))
-    repeated = f"|^{first_word[0]}(?:[^A-Za-z0-9]|$)" if first_word and first_word[0] else "|^[^A-Za-z0-9]"
-    suspects = {*grid.rows_led_by(start, leading, f"^$|^[-=_#]|{TOTAL_HINT}{repeated}")}
+    repeated = re.sub(r"[\\.+*?()|\[\]{}^$]", r"\\\g<0>", cell_at(header_row, leading[-1]))
+    suspects = {*grid.rows_led_by(start, leading, f"^(?:$|[-=_ +]+$|# |{repeated}$)|{TOTAL_HINT}")}
     suspects.update(grid.rows_outside(start, needed, usual))
     if usual > width:
         suspects.update(grid.rows_led_by(start, range(width, usual), "."))
@@ -56,7 +55,7 @@ def sort_rows(layout: Layout, claims: Sequence[Claim], problems: Problems) -> tu
         elif len(row) < needed or any(row[width:]) or (len(row) > usual and _has_split_number(row)):
             refused.add(index)
             cause = f"This row has {len(row)} cells, and the headers have {width}."
-            remedy = "Give the row one cell for each header, and put quotes around a cell that holds the separator."
+            remedy = "Give the row one cell for each header. Quote a cell that holds the separator."
             problems.add("D120", layout.record_place(index), cause, remedy)
     return DataRows(start, len(grid), {*skipped, *refused}), skipped
 
@@ -77,7 +76,10 @@ def _filler(row: Sequence[str], header_row: Sequence[str]) -> str | None:
         return "blank"
     if filled == [cell for cell in header_row if cell]:
         return "repeated headers"
-    if all(len(cell) > 2 and not cell.strip("-=_ +") for cell in filled):
+    # A lone dash is a zero, unless a wide row holds nothing else.
+    if not "".join(filled).strip("-=_ +") and (
+        len(filled[0]) > 2 or len(filled) >= max(3, len(header_row) - 1)
+    ):
         return "ruled line"
     if row[0].startswith("# ") and not any(map(is_number, row[1:])):
         return "comment"
@@ -87,7 +89,7 @@ def _filler(row: Sequence[str], header_row: Sequence[str]) -> str | None:
 def _footers(layout: Layout, claims: Sequence[Claim]) -> dict[int, str]:
     """Notes after the table. A row with figures in it is never one, whatever its key."""
     grid = layout.grid
-    labels = {claim.index for claim in claims if claim.request.kind == "text"}
+    labels = {claim.offset for claim in claims if claim.request.kind == "text"}
     found = {}
     for index in range(len(grid) - 1, layout.start - 1, -1):
         row = grid.row(index)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
-from methlang.interpreter.files.markers import DASHES, yes_or_no
+from methlang.interpreter.files.markers import yes_or_no
 from methlang.interpreter.files.numerals import BeyondLimit, read_numeral
 from methlang.interpreter.files.written_dates import SERIAL, read_date
 
@@ -36,7 +36,8 @@ def parse_amount(text: str) -> tuple[Fraction, str]:
         raise
     except ValueError:
         raise ValueError(refusal) from None
-    if numeral.suffix == "‰" or (word and (numeral.suffix or numeral.currency)) or DASHES & {rest}:
+    has_digits = any(map(str.isdigit, rest))
+    if numeral.suffix == "‰" or (word and (numeral.suffix or numeral.currency)) or not has_digits:
         raise ValueError(refusal)
     mark: str | None = numeral.marks[0]
     # A deal file's own numbers have a decimal point, so only a comma is in doubt.

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left, insort
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 
 from methlang.interpreter.files.grid import DataRows, Scaling, cell_at
 from methlang.interpreter.files.headers import Claim
@@ -31,17 +33,17 @@ def is_number(text: str) -> bool:
 
 
 class Totals:
-    """Asked about rows from top to bottom, while `skipped` gains the totals that were found."""
+    """Asked about rows from top to bottom."""
 
     def __init__(
         self, layout: Layout, claims: Sequence[Claim], skipped: Mapping[int, str], problems: Problems
     ) -> None:
-        self._layout, self._skipped, self._problems = layout, skipped, problems
-        self._dates = [claim.index for claim in claims if claim.request.kind in ("date", "month")]
-        self._labels = [claim.index for claim in claims if claim.request.kind == "text"]
-        self._figures = [claim.index for claim in claims if claim.request.kind in ("money", "number")]
-        self._claimed = [claim.index for claim in claims]
-        self._sizes: dict[tuple[int, str], list[float]] = {}
+        self._layout, self._passed, self._problems = layout, sorted(skipped), problems
+        self._dates = [claim.offset for claim in claims if claim.request.kind in ("date", "month")]
+        self._labels = [claim.offset for claim in claims if claim.request.kind == "text"]
+        self._figures = [claim.offset for claim in claims if claim.request.kind in ("money", "number")]
+        self._claimed = [claim.offset for claim in claims]
+        self._sums: dict[tuple[int, str], list[float]] = {}
         self._run_start = layout.start
         rows = range(len(layout.grid) - 1, layout.start - 1, -1)
         self.last_row = next((index for index in rows if index not in skipped), -1)
@@ -49,6 +51,7 @@ class Totals:
     def is_total(self, index: int, row: Sequence[str]) -> bool:
         if verdict := self._judge(index, row):
             self._run_start = index + 1
+            insort(self._passed, index)
         return verdict
 
     def _judge(self, index: int, row: Sequence[str]) -> bool:
@@ -90,29 +93,33 @@ class Totals:
     def _rows_summed(self, index: int, row: Sequence[str]) -> int:
         """How many rows the figures are the sum of: those since the last total, or all above. Else 0."""
         for start in (self._run_start, self._layout.start):
-            for figure, above in self._figures_above(start, index, row):
-                if abs(sum(above) - figure) <= _TOLERANCE * abs(figure):
-                    return len(above)
+            for figure, above in self._sums_above(start, index, row):
+                if abs(above - figure) <= _TOLERANCE * abs(figure):
+                    return index - start - len(self._not_data(start, index))
         return 0
 
     def _dwarfs(self, index: int, row: Sequence[str]) -> bool:
-        """Whether it could be a total that is out of date, which no row above would exceed."""
-        pairs = self._figures_above(self._layout.start, index, row)
-        return any(figure >= max(above) and figure > sum(above) / 2 for figure, above in pairs)
+        """Whether it could be a total that is out of date, being over half of all the rows above."""
+        sums = self._sums_above(self._layout.start, index, row)
+        return any(abs(figure) > abs(above) / 2 for figure, above in sums)
 
-    def _figures_above(self, start: int, index: int, row: Sequence[str]) -> list[tuple[float, list[float]]]:
-        pairs = []
-        kept = [at for at in range(start, index) if at not in self._skipped]
+    def _not_data(self, start: int, stop: int) -> list[int]:
+        return self._passed[bisect_left(self._passed, start) : bisect_left(self._passed, stop)]
+
+    def _sums_above(self, start: int, index: int, row: Sequence[str]) -> Iterator[tuple[float, float]]:
+        """Each figure of the row, under either decimal mark, with the sum of the data above it."""
+        first = self._layout.start
         for column in self._figures:
             for mark in self._problems.request.decimal or ".,":
-                figure = _size(cell_at(row, column), mark)
-                if figure and kept:
-                    sizes = self._column_sizes(column, mark)
-                    pairs.append((figure, [sizes[at - self._layout.start] for at in kept]))
-        return pairs
+                if figure := _size(cell_at(row, column), mark):
+                    running = self._running_sums(column, mark)
+                    passed = sum(
+                        running[at - first + 1] - running[at - first] for at in self._not_data(start, index)
+                    )
+                    yield figure, running[index - first] - running[start - first] - passed
 
-    def _column_sizes(self, column: int, mark: str) -> list[float]:
-        if (column, mark) not in self._sizes:
+    def _running_sums(self, column: int, mark: str) -> list[float]:
+        if (column, mark) not in self._sums:
             grid = self._layout.grid
             cells = grid.cells(column, DataRows(self._layout.start, len(grid)))
             scalings = {
@@ -120,8 +127,8 @@ class Totals:
                 for text in cells.samples(numeric=True)
                 if (size := _size(text, mark)) is not None
             }
-            self._sizes[column, mark] = cells.sizes(scalings, mark)
-        return self._sizes[column, mark]
+            self._sums[column, mark] = list(accumulate(cells.sizes(scalings, mark), initial=0.0))
+        return self._sums[column, mark]
 
 
 def _is_filled(cell: str) -> bool:

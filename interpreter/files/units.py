@@ -19,7 +19,8 @@ _FILLERS = {"in", "en", "of", "de", "us", "c", "ca", "s"}
 _UNIT_WORDS = {
     word: unit
     for unit, words in {
-        "thousands": "000 thousand thousands tsd tausend milliers migliaia ths thous teur keur kusd kgbp tchf kchf",
+        "thousands": "000 thousand thousands tsd tausend milliers migliaia ths thous "
+        "teur keur kusd kgbp tchf kchf",
         "millions": "000000 million millions mn mio mln mill millionen milioni millones meur musd mgbp mchf",
         "billions": "billion billions bn mrd milliards",
         "%": "% pct percent percentage prozent pourcentage",
