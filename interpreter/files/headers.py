@@ -73,7 +73,9 @@ def claim_columns(headers: Sequence[str], place: str, problems: Problems) -> lis
     if request.other_columns:
         seen = set()
         for at, header in free.items():
-            other = ColumnRequest(header, request.other_columns, blank_is_missing=False)
+            other = ColumnRequest(
+                header, request.other_columns, unit=request.other_unit, blank_is_missing=False
+            )
             if header in seen:
                 _refuse_rivals(other, [header, header], place, problems)
             seen.add(header)

@@ -177,6 +177,17 @@ class Labels(Sequence[str]):
     def __contains__(self, value: object) -> bool:
         return isinstance(value, str) and self._labels.index_of(value) is not None
 
+    def positions(self, others: Sequence[str]) -> NDArray[np.int64]:
+        """Where each of many labels stands, with −1 for one that is not here."""
+        wanted = others._labels if isinstance(others, Labels) else pl.Series(list(others), dtype=pl.String)
+        known = self._labels.cast(pl.String).to_frame("label").with_row_index("position")
+        found = (
+            wanted.cast(pl.String)
+            .to_frame("label")
+            .join(known, on="label", how="left", maintain_order="left")
+        )
+        return found["position"].cast(pl.Int64).fill_null(-1).to_numpy()
+
     def index(self, value: object, start: int = 0, stop: int | None = None) -> int:
         found = self._labels.index_of(value) if isinstance(value, str) else None
         if found is None or found not in range(len(self))[start:stop]:

@@ -45,6 +45,7 @@ class TableRequest(NamedTuple):
     encoding: str | None = None
     other_columns: ColumnKind | None = None
     """Read every unclaimed column too, as this kind, under its header: a wide file of rates."""
+    other_unit: str | None = None
 
 
 class CellPlace(NamedTuple):

@@ -1,0 +1,51 @@
+"""The public Python API. Every name here is a promise."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from methlang.dsl.diagnostics import MethError
+from methlang.interpreter.evaluation import Evaluation, open_deal
+from methlang.reports import summary
+
+__all__ = ["MethError", "Result", "evaluate"]
+
+
+class Result:
+    """An evaluated deal. Values are plain Python, as `meth run --json` gives them."""
+
+    def __init__(self, evaluation: Evaluation) -> None:
+        self._evaluation = evaluation
+
+    def __getitem__(self, name: str) -> Any:
+        """Any input, column or rule, or one cell: `result["sales[2025-08]"]`. Not assessed is None."""
+        return self._evaluation.named(name).nested()
+
+    @property
+    def results(self) -> dict[str, Any]:
+        return summary.results_of(self._evaluation)
+
+    @property
+    def triggers(self) -> dict[str, Any]:
+        return summary.triggers_of(self._evaluation)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._evaluation.warnings()
+
+    def __repr__(self) -> str:
+        return summary.as_text(self._evaluation, {})
+
+
+def evaluate(
+    deal: str | PathLike[str],
+    *,
+    methodology: str | PathLike[str] | None = None,
+    inputs: Mapping[str, Any] | None = None,
+) -> Result:
+    """`methodology` and `inputs` do what `-m` and `--set` do. Bad rules or data raise `MethError`."""
+    name = None if methodology is None else str(methodology)
+    return Result(open_deal(Path(deal), name, inputs, "inputs:").conclude())

@@ -1,0 +1,81 @@
+"""Lowers triggers, notices and checklists to ordinary rules and inputs, so that each has a trace."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+
+from methlang.dsl import formulas as f
+from methlang.dsl.diagnostics import error_at
+from methlang.dsl.draft import Draft
+from methlang.dsl.family import Family
+from methlang.dsl.model import Checklist, Definition, Notice, Trigger
+from methlang.dsl.statements import Statement
+from methlang.dsl.units import MONTHS, YES_NO
+
+
+def declare_notice(draft: Draft, statement: Statement) -> None:
+    family = Family(draft, statement)
+    condition = statement.formula("when") or f.Constant(family.span, True, type=YES_NO)
+    every_month = any(axis.every for axis in statement.axes)
+    applies = family.rule("", condition, YES_NO)
+    draft.model.notices.append(Notice(statement.keyword, applies, family.message(), every_month))
+
+
+def declare_trigger(draft: Draft, statement: Statement) -> None:
+    family = Family(draft, statement)
+    span, test = family.span, statement.all("when")[0].formulas[0]
+    time = next((each for each in family.variables if each.dimension and each.dimension.is_time), None)
+    if time is None and (clauses := statement.all("cure", "latches", "tested")):
+        remedy = f"Write `trigger {statement.name}[month]`."
+        raise error_at(clauses[0].span, "U004", f"`{clauses[0].keyword}` needs a trigger by month.", remedy)
+    comparison, tested, threshold, headroom = "", None, None, None
+    if isinstance(test, f.Binary) and test.operator in ("<", "<=", ">", ">="):
+        comparison = test.operator
+        tested = family.rule("tested", test.left)
+        threshold = family.rule("threshold", test.right, like=tested)
+        sides = [family.read(tested), family.read(threshold)]
+        test = f.Binary(test.span, comparison, *sides)
+        headroom = family.rule(
+            "headroom", f.Chain(test.span, ["-"], sides if "<" in comparison else sides[::-1])
+        )
+    if time and (start := statement.formula("tested")):
+        test = f.Chain(span, ["and"], [f.Binary(start.span, ">=", f.Name(span, time.name, []), start), test])
+    failing = None
+    if cure := statement.formula("cure"):
+        length = f.Chain(cure.span, ["+"], [cure, f.Constant(span, Fraction(1), type=MONTHS)])
+        failing = family.rule("failing", test, YES_NO)
+        now = family.read(failing)
+        test = f.Chain(span, ["and"], [now, f.Aggregate(span, "all", now, "last", length=length)])
+    opening = None
+    if latch := statement.find("latches"):
+        now = family.read(family.rule("uncured", test, YES_NO))
+        ever: f.Formula = f.Aggregate(span, "any", now, "so far")
+        if time and time.dimension and time.dimension.ends:
+            # A projection has a clear start, so it can carry the state instead of looking back each period.
+            ever, opening = (
+                f.Chain(span, ["or"], [family.previous(statement.name), now]),
+                f.Constant(span, False, type=YES_NO),
+            )
+        test = f.Cases(span, latch.formulas, [ever, now]) if latch.formulas else ever
+    breached, first_breach = family.rule("", test, YES_NO, opening=opening), None
+    if time:
+        first = f.Aggregate(span, "first", f.Name(span, time.name, []), "so far", where=family.read(breached))
+        first_breach = family.rule("first_breach", first, time.type)
+    trigger = Trigger(
+        breached, family.message(), first_breach, comparison, tested, threshold, headroom, failing
+    )
+    draft.model.triggers.append(trigger)
+
+
+def declare_checklist(draft: Draft, statement: Statement) -> None:
+    draft.claim(statement.name, statement.names[0])
+    checklist = Checklist(statement.name, draft.about(statement), [])
+    for item in statement.all("item"):
+        name = f"{statement.name}.{item.name}"
+        draft.claim(name, item.names[0])
+        about = draft.about(item, statement)
+        about = replace(about, citations=about.citations or checklist.about.citations)
+        answer = Definition("input", name, item.names[0], about, YES_NO, role="checklist")
+        checklist.items.append(draft.define(answer, {"default": item.formula("met")}))
+    draft.model.checklists[checklist.name] = checklist

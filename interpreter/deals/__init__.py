@@ -1,0 +1,1 @@
+"""From a deal file and its data to the facts that rules read."""

@@ -1,0 +1,220 @@
+"""Puts a deal's files and values together as facts, telling all of their problems in one go."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from methlang.dsl.dates import month_of, month_text
+from methlang.dsl.diagnostics import Diagnostic, MethError, did_you_mean, listed
+from methlang.dsl.library import shipped_names
+from methlang.dsl.model import Definition, Model
+from methlang.dsl.units import MONTH
+from methlang.interpreter.deals.data_sources import ReadFile, read_sheet
+from methlang.interpreter.deals.deal_file import DataSource, Deal, read_bytes
+from methlang.interpreter.deals.entries import Entry
+from methlang.interpreter.deals.facts import Facts
+from methlang.interpreter.deals.giving import Giver, find_cell, place_labels
+from methlang.interpreter.deals.written import BadValue, read_value
+from methlang.interpreter.files.reader import MOST_BYTES, read_table
+from methlang.interpreter.files.table import DataFile, TableRequest
+
+MOST_MONTHS = 2_400
+
+
+class Assembly:
+    def __init__(self, model: Model) -> None:
+        self.facts = Facts(model)
+        self.problems: list[Diagnostic] = []
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        try:
+            yield
+        except BadValue as bad:
+            self.problems.append(Diagnostic("D005", bad.cause, bad.remedy, place=place))
+        except MethError as error:
+            self.problems.extend(error.diagnostics)
+
+    def read_data(self, sources: Mapping[str, tuple[DataSource, str]], read: ReadFile) -> None:
+        """Each source comes with its place. The methodology's order of tables sets that of labels."""
+        facts, tables = self.facts, self.facts.model.data
+        for name in (name for name in sources if name not in tables):
+            remedy = did_you_mean(name, tables, f"It reads {listed(tables) or 'no files'}.")
+            self.problems.append(
+                Diagnostic(
+                    "D003",
+                    f"`{facts.model.name}` has no data table `{name}`.",
+                    remedy,
+                    place=sources[name][1],
+                )
+            )
+        for name in (name for name in tables if name in sources):
+            source, place = sources[name]
+            with self.at(place):
+                facts.sheets[name] = read_sheet(tables[name], source, facts.labels, read, place)
+        is_whole = not self.problems
+        for sheet in facts.sheets.values():
+            if is_whole:
+                sheet.read_labels()
+            self.problems += sheet.problems
+
+    def settle_months(self, as_of: Any, place: str) -> None:
+        facts = self.facts
+        if spans := self.month_spans():
+            facts.months = range(min(span.start for span in spans), max(span.stop for span in spans))
+            facts.as_of = facts.months[-1]
+        with self.at(place):
+            if len(facts.months) > MOST_MONTHS:
+                ends = f"from {month_text(facts.months[0])} to {month_text(facts.months[-1])}"
+                raise BadValue(
+                    f"The data runs {ends}, over {MOST_MONTHS:,} months.", "Look for a mistyped year."
+                )
+            if as_of is not None:
+                facts.as_of = read_value(as_of, MONTH)
+                assert facts.as_of is not None
+                facts.months = facts.months or range(facts.as_of, facts.as_of + 1)
+                if facts.as_of not in facts.months:
+                    first, last = month_text(facts.months[0]), month_text(facts.months[-1])
+                    cause, facts.as_of = f"The data has no {month_text(facts.as_of)}.", facts.months[-1]
+                    raise BadValue(cause, f"Choose an `as_of` from {first} to {last}.")
+            if facts.as_of is not None:
+                entry = Entry(None, place if as_of is not None else "the last month of the data")
+                Giver(facts, facts.model.definitions["as_of"], entry).give({}, month_text(facts.as_of))
+
+    def month_spans(self) -> list[range]:
+        """Those of the files by month; with none, those of the columns that span months."""
+        return [span for sheet in self.facts.sheets.values() if (span := sheet.months())] or list(
+            self._spanned()
+        )
+
+    def finish(self) -> Facts:
+        if self.problems:
+            raise MethError(*self.problems)
+        return self.facts
+
+    def _spanned(self) -> Iterator[range]:
+        for sheet in self.facts.sheets.values():
+            for definition in (column for column in sheet.table.columns if column.spans_months):
+                if column := sheet.files[0].columns.get(definition.short_name):
+                    days = column.floats()
+                    if len(days := days[days == days]):
+                        yield range(month_of(int(days.min())), month_of(int(days.max())) + 1)
+
+
+def assemble(model: Model, deal: Deal, settings: Mapping[str, Any], settings_place: str = "--set") -> Facts:
+    assembly, content = Assembly(model), deal.content
+
+    def read(request: TableRequest) -> DataFile:
+        path = deal.path.parent / request.file.replace("\\", os.sep)
+        return read_table(
+            read_bytes(path, request.file, MOST_BYTES, "The path starts from the deal's folder."), request
+        )
+
+    if content.currency:
+        with assembly.at(deal.place("currency")):
+            Giver(
+                assembly.facts, model.definitions["deal_currency"], Entry(None, deal.place("currency"))
+            ).give({}, content.currency)
+    assembly.read_data(
+        {name: (source, deal.place("data", name)) for name, source in content.data.items()}, read
+    )
+    has_data = not assembly.problems
+    if "as_of" in settings:
+        assembly.settle_months(settings["as_of"], f"{settings_place} as_of")
+    else:
+        assembly.settle_months(content.as_of, deal.place("as_of"))
+    values = [(name, value, deal.place("inputs", name)) for name, value in content.inputs.items()]
+    for methodology, inputs in content.inputs_for.items():
+        if methodology in (model.name, *model.extends):
+            values += [
+                (name, value, deal.place("inputs_for", methodology, name)) for name, value in inputs.items()
+            ]
+        else:
+            _check_methodology(assembly, deal, methodology)
+    values += [
+        (name, value, f"{settings_place} {name}") for name, value in settings.items() if name != "as_of"
+    ]
+    for name, value, place in values:
+        with assembly.at(place):
+            definition, labels = find_cell(model, name)
+            _check_settable(definition)
+            # Without the data, a label or a month could be refused for no fault of its own.
+            if has_data or all(each.is_listed for each in definition.dimensions):
+                Giver(assembly.facts, definition, Entry(None, place)).give_cell(labels, value)
+    _answer_checklists(assembly, deal)
+    if has_data:
+        _override(assembly, deal)
+    return assembly.finish()
+
+
+def _check_settable(definition: Definition) -> None:
+    if definition.role in ("deal", "data"):
+        raise BadValue(
+            f"`{definition.name}` is not an input.",
+            "`as_of` and `currency` stand at the top, and files under `[data]`.",
+        )
+    if definition.kind not in ("input", "judgement", "column"):
+        remedy = f'Write `{definition.name} = {{ value = …, reason = "…" }}` under `[overrides]`.'
+        cause = f"`{definition.name}` is a {definition.kind}, not an input."
+        raise BadValue(
+            cause, remedy if definition.kind == "rule" else "Replace it in a file that `extends` this one."
+        )
+
+
+def _check_methodology(assembly: Assembly, deal: Deal, name: str) -> None:
+    """A misspelt name would leave its inputs unread without a word."""
+    known = [
+        *shipped_names(),
+        assembly.facts.model.name,
+        *(path.stem for path in deal.path.parent.glob("*.meth")),
+    ]
+    if name not in known and name not in deal.content.methodology:
+        remedy = did_you_mean(name, known, "Name a shipped methodology, or a `.meth` file beside the deal.")
+        assembly.problems.append(
+            Diagnostic(
+                "D003", f"There is no methodology `{name}`.", remedy, place=deal.place("inputs_for", name)
+            )
+        )
+
+
+def _answer_checklists(assembly: Assembly, deal: Deal) -> None:
+    model = assembly.facts.model
+    for checklist, answers in deal.content.checklists.items():
+        for item, answer in answers.items():
+            place = deal.place("checklists", checklist, item)
+            with assembly.at(place):
+                definition = model.definitions.get(f"{checklist}.{item}")
+                if definition is None or definition.role != "checklist":
+                    items = [each.name for checklist in model.checklists.values() for each in checklist.items]
+                    remedy = did_you_mean(
+                        f"{checklist}.{item}", items, f"`meth list {model.name}` shows its items."
+                    )
+                    raise BadValue(f"`{model.name}` has no checklist item `{checklist}.{item}`.", remedy)
+                if answer.status != "not assessed":
+                    Giver(assembly.facts, definition, Entry(None, place, answer.evidence)).give(
+                        {}, answer.status == "met"
+                    )
+
+
+def _override(assembly: Assembly, deal: Deal) -> None:
+    facts = assembly.facts
+    for name, override in deal.content.overrides.items():
+        place = deal.place("overrides", name)
+        with assembly.at(place):
+            definition, labels = find_cell(facts.model, name)
+            if definition.kind not in ("rule", "column"):
+                raise BadValue(
+                    f"`{name}` is not a rule or a column.", "Give an input or a judgement under `[inputs]`."
+                )
+            giver = Giver(facts, definition, Entry(None, place, override.reason, is_override=True))
+            pattern = place_labels(facts, definition, labels)
+            by_month = next((each.position for each in definition.variables if each.type == MONTH), None)
+            if override.months and by_month is None:
+                raise BadValue(f"`{name}` does not vary by month.", "Remove `months`.")
+            for month in override.months:
+                giver.give({**pattern, by_month or 0: read_value(month, MONTH)}, override.value)
+            if not override.months:
+                giver.give(pattern, override.value)

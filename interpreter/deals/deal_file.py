@@ -1,0 +1,162 @@
+"""The deal file: its format, and reading it with every problem placed."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import tomllib
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from methlang.dsl.decoding import decode
+from methlang.dsl.diagnostics import Diagnostic, MethError, did_you_mean, listed
+
+MOST_DEAL_BYTES = 2_000_000
+Unit = Literal["%", "per mille", "bp", "fraction", "units", "thousands", "millions", "billions"]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+
+def _short_for(field: str) -> BeforeValidator:
+    """`history = "history.csv"` is short for `history = { file = "history.csv" }`."""
+    return BeforeValidator(lambda value: {field: value} if isinstance(value, str) else value)
+
+
+class ColumnMapping(_Table):
+    column: str | None = None
+    unit: Unit | None = None
+
+
+class DataSource(_Table):
+    file: str | None = None
+    files: dict[str, str] = {}
+    """One file for each label of the table's first key, such as each seller."""
+    dates: Literal["day first", "month first"] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    columns: dict[str, Annotated[ColumnMapping, _short_for("column")]] = {}
+
+
+class Override(_Table):
+    value: Any
+    reason: str = Field(min_length=1)
+    months: list[str | date] = []
+
+
+class Answer(_Table):
+    status: Literal["met", "not met", "not assessed"]
+    evidence: str = ""
+
+
+class DealFile(_Table):
+    name: str = ""
+    methodology: str = ""
+    as_of: str | date | None = None
+    currency: str = ""
+    inputs: dict[str, Any] = {}
+    inputs_for: dict[str, dict[str, Any]] = {}
+    overrides: dict[str, Override] = {}
+    checklists: dict[str, dict[str, Annotated[Answer, _short_for("status")]]] = {}
+    data: dict[str, Annotated[DataSource, _short_for("file")]] = {}
+
+
+_INNER_TABLES: dict[str, type[_Table]] = {"data": DataSource, "overrides": Override, "checklists": Answer}
+
+
+class Deal(NamedTuple):
+    content: DealFile
+    path: Path
+    text: str
+    sha256: str
+
+    def place(self, *keys: str) -> str:
+        return _place(self.path.name, self.text, keys)
+
+
+def read_deal(path: Path) -> Deal:
+    content = read_bytes(path, str(path), MOST_DEAL_BYTES, "Check the path of the deal file.")
+    text = decode(content, path.name)[0]
+    try:
+        deal = DealFile.model_validate(tomllib.loads(text, parse_float=Decimal))
+    except ValidationError as error:
+        raise MethError(*(_invalid(path.name, text, problem) for problem in error.errors())) from None
+    except (ValueError, RecursionError) as error:
+        raise MethError(_not_toml(path.name, text, error)) from None
+    return Deal(deal, path, text, hashlib.sha256(content).hexdigest())
+
+
+def read_bytes(path: Path, name: str, most: int, remedy: str) -> bytes:
+    """Only an ordinary file is opened: a device or a pipe could block or never end."""
+    if not os.path.isfile(path):
+        neighbours = os.listdir(path.parent) if os.path.isdir(path.parent) else []
+        cause = f"`{name}` is not a file." if os.path.exists(path) else f"There is no file `{name}`."
+        raise MethError(
+            Diagnostic("D001", cause, did_you_mean(path.name, set(neighbours) - {path.name}, remedy))
+        )
+    try:
+        if path.stat().st_size > most:
+            raise MethError(Diagnostic("D001", f"The file has more than {most:,} bytes.", remedy, place=name))
+        return path.read_bytes()
+    except OSError as error:
+        cause = f"The file cannot be read: {error.strerror}."
+        raise MethError(Diagnostic("D001", cause, "Check its permissions.", place=name)) from None
+
+
+def _place(file: str, text: str, keys: tuple[str, ...]) -> str:
+    """The line is found by looking for each key in turn, since `tomllib` keeps no positions."""
+    position = 0
+    for key in keys:
+        pattern = re.compile(rf"""^[^#\n]*?(?<![\w-])({re.escape(key)})["']?\s*[=.\]]""", re.MULTILINE)
+        found = pattern.search(text, text.rfind("\n", 0, position) + 1)
+        position = found.start(1) if found else position
+    return f"{file}:{text.count(chr(10), 0, position) + 1}, {'.'.join(keys)}"
+
+
+def _not_toml(file: str, text: str, error: Exception) -> Diagnostic:
+    found = re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(error))
+    if found is None:
+        return Diagnostic(
+            "D002",
+            f"This is not valid TOML: {str(error)[:200]}.",
+            "Check its brackets and quotes.",
+            place=file,
+        )
+    line = text.split("\n")[int(found[2]) - 1]
+    remedy = 'Each line is `key = value`, and each key stands once. Quote text and units, as in `"2.5%"`.'
+    if "\\" in line:
+        remedy = "Write a path with `/`, or between single quotation marks."
+    elif re.search("[“”]", line):
+        remedy = 'Use straight quotation marks, as in `"2.5%"`.'
+    cause = f"This is not valid TOML: {found[1][0].lower()}{found[1][1:]}, in `{line.strip()[:100]}`."
+    return Diagnostic("D002", cause, remedy, place=f"{file}:{found[2]}:{found[3]}")
+
+
+def _invalid(file: str, text: str, problem: Any) -> Diagnostic:
+    keys = tuple(str(key) for key in problem["loc"])
+    place = _place(file, text, keys)
+    if problem["type"] == "extra_forbidden":
+        table = (
+            DealFile
+            if len(keys) == 1
+            else ColumnMapping
+            if "columns" in keys[2:3]
+            else _INNER_TABLES[keys[0]]
+        )
+        known = f"The keys here are {listed(table.model_fields)}."
+        remedy = did_you_mean(
+            keys[-1], table.model_fields, known + " An input goes under `[inputs]`." * (len(keys) == 1)
+        )
+        return Diagnostic("D003", f"`{keys[-1]}` is not a key of a deal file here.", remedy, place=place)
+    remedy = "See `docs/deals.md` for the form."
+    if keys[0] == "overrides":
+        remedy = f'Write `{keys[1] if keys[1:] else "rule"} = {{ value = "…", reason = "…" }}`.'
+    message = "is missing" if problem["type"] == "missing" else problem["msg"].removeprefix("Input ")
+    message = re.sub(r"a valid dictionary.*", "a table of keys", message)
+    return Diagnostic("D004", f"`{keys[-1]}` {message[0].lower()}{message[1:]}.", remedy, place=place)

@@ -1,0 +1,147 @@
+"""A methodology evaluated on a deal: its results, triggers and findings, each with its trace."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from methlang.dsl.checker import load_model
+from methlang.dsl.diagnostics import Diagnostic, MethError
+from methlang.dsl.model import Definition, Dimension, Exhibit
+from methlang.interpreter.deals.assembly import assemble
+from methlang.interpreter.deals.deal_file import Deal, read_deal
+from methlang.interpreter.deals.facts import Facts
+from methlang.interpreter.deals.giving import find_cell, place_labels
+from methlang.interpreter.deals.written import BadValue
+from methlang.interpreter.failures import failure, why_not
+from methlang.interpreter.findings import (
+    Finding,
+    TriggerState,
+    notice_findings,
+    trigger_states,
+    waterfall_findings,
+)
+from methlang.interpreter.results import Result, result_of
+from methlang.interpreter.run import Runs
+from methlang.interpreter.tabulation import Tabulation, tabulate
+from methlang.interpreter.values import show
+
+
+class Evaluation:
+    """Making one checks the refusals. `conclude` evaluates the verdict; all else waits to be asked for."""
+
+    def __init__(self, facts: Facts, deal: Deal, vectorise: bool = True) -> None:
+        self.facts, self.model, self.deal = facts, facts.model, deal
+        self.runs = Runs(facts, vectorise)
+        self.run = self.runs.base
+        self.name = deal.content.name or deal.path.stem
+        self.findings = self._notices("refusal")
+        _raise_refusals(self.findings)
+        self.outputs: dict[Definition, Result] = {}
+        self.triggers: list[tuple[Result, list[TriggerState]]] = []
+
+    def conclude(self) -> Evaluation:
+        self.outputs = {output.definition: self.result(output.definition) for output in self.model.outputs}
+        self.triggers = [trigger_states(self.run, trigger) for trigger in self.model.triggers]
+        # A search with no boundary is an answer, and a trigger with no level is only not assessed.
+        failed = [
+            step
+            for output in self.model.outputs
+            for step in self.outputs[output.definition].failed
+            if not output.optional and step.missing and step.missing.code != "E013"
+        ]
+        failed += [
+            step
+            for result, _ in self.triggers
+            for step in result.failed
+            if step.missing and not step.missing.is_excusable
+        ]
+        if failed:
+            raise failure(failed)
+        _raise_refusals(
+            [each for waterfall in self.model.waterfalls for each in waterfall_findings(self.run, waterfall)]
+        )
+        self.findings += self._notices("verdict", "note", "warning")
+        return self
+
+    def result(self, definition: Definition, along: Dimension | None = None) -> Result:
+        return result_of(self.run, definition, along=along)
+
+    def named(self, typed: str) -> Result:
+        """As `--show` takes it. A cell that fails on bad data raises; one without its inputs has no value."""
+        try:
+            definition, labels = find_cell(self.model, typed)
+            if len(definition.dimensions) < len(definition.variables):
+                raise BadValue(f"`{definition.name}` needs a value to work on.", "Name a rule that uses it.")
+            result = result_of(self.run, definition, place_labels(self.facts, definition, labels))
+        except BadValue as bad:
+            raise MethError(Diagnostic("D006", bad.cause, bad.remedy)) from None
+        failed = [step for step in result.failed if step.missing and not step.missing.is_excusable]
+        if failed:
+            raise failure(failed)
+        return result
+
+    def tabulate(self, exhibit: Exhibit) -> Tabulation:
+        return tabulate(self.run, exhibit)
+
+    @property
+    def has_breach(self) -> bool:
+        return any(
+            state.breached.value and not state.is_projected for _, states in self.triggers for state in states
+        )
+
+    def warnings(self) -> list[str]:
+        """Read this last: a search that a later question needs may add to it."""
+        told = [f"{doubt.cause} {doubt.remedy} ({doubt.place})" for doubt in self.facts.doubts]
+        told += [str(finding) for finding in self.findings if finding.kind == "warning"]
+        for result in self.outputs.values():
+            bad = [
+                step
+                for step in result.failed
+                if step.missing and (not step.missing.is_excusable or step.missing.code == "E013")
+            ]
+            told += [f"`{step.name}` has no value. {why_not(step)}" for step in bad[:5]]
+        for step, formula, search in self.runs.searches:
+            if step.run is self.run:
+                condition = " ".join(formula.condition.span.text.split())
+                value, again = (show(each, formula.type) for each in (search.value, search.turns_again))
+                told.append(
+                    f"`{step.name}` is {value}, the first turn of `{condition}`, "
+                    f"but it turns back again by {again}."
+                )
+        return list(dict.fromkeys(told))
+
+    def _notices(self, *kinds: str) -> list[Finding]:
+        return [
+            finding
+            for notice in self.model.notices
+            if notice.kind in kinds
+            for finding in notice_findings(self.run, notice)
+        ]
+
+
+def open_deal(
+    path: Path,
+    methodology: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    settings_place: str = "--set",
+) -> Evaluation:
+    """A methodology named by the caller is found from the working folder; the deal's own, from the deal's."""
+    deal = read_deal(path)
+    if not methodology and not deal.content.methodology:
+        remedy = 'Add `methodology = "…"` at the top, or pass `-m`. `meth list` shows the shipped ones.'
+        raise MethError(Diagnostic("D004", "The deal names no methodology.", remedy, place=path.name))
+    try:
+        model = load_model(methodology) if methodology else load_model(deal.content.methodology, path.parent)
+    except MethError as error:
+        place = "" if methodology else deal.place("methodology")
+        raise MethError(
+            *(each if each.marks or each.place else each._replace(place=place) for each in error.diagnostics)
+        ) from None
+    return Evaluation(assemble(model, deal, settings or {}, settings_place), deal)
+
+
+def _raise_refusals(findings: list[Finding]) -> None:
+    if refusals := [finding.as_diagnostic() for finding in findings if finding.kind == "refusal"]:
+        raise MethError(*refusals)

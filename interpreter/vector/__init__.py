@@ -1,0 +1,1 @@
+"""Evaluates many rows or many scenarios at once, on NumPy arrays."""

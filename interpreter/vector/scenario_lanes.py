@@ -1,0 +1,260 @@
+"""Evaluates a projection in many scenarios at once. Each lane is a run with changes of its own.
+
+Only what rests on a projection is worked out on arrays. The rest is a few cells, and is read from each
+lane's traced run, so that judgements, tables and overrides behave exactly as they do there.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from methlang.dsl import formulas as f
+from methlang.dsl.model import Definition
+from methlang.dsl.tables import Range
+from methlang.interpreter import gathering, operations, scenarios
+from methlang.interpreter.descent import Descent
+from methlang.interpreter.trace import Missing
+from methlang.interpreter.values import Key
+from methlang.interpreter.vector import folds
+from methlang.interpreter.vector.lanes import ABSENT, Lane, Lanes, varies
+from methlang.interpreter.vector.row_sums import quietly
+
+if TYPE_CHECKING:
+    from methlang.interpreter.run import Run
+
+_MOST_LANES = 20_000
+_ROUNDING_DUST = 1e-4
+
+
+def decide(runs: Sequence[Run], condition: f.Formula, at: Key) -> list[bool | None]:
+    """The condition in each run, or None where the traced evaluator must decide."""
+    lanes = ScenarioLanes(runs)
+    with quietly():
+        encoded = tuple(None if part is None else lanes.encode(part) for part in at)
+        outcomes = np.broadcast_to(lanes.attempt(lanes.evaluate, condition, encoded), lanes.size)
+    return [None if outcome != outcome else bool(outcome) for outcome in outcomes.tolist()]
+
+
+class _Cells(dict[Key, Lane]):
+    """One definition across the lanes."""
+
+    def __init__(self, lanes: ScenarioLanes, definition: Definition) -> None:
+        super().__init__()
+        runs = lanes.run.runs
+        changed = [each for each in lanes.changed if definition in runs.reach(each)]
+        is_set = definition in lanes.changed or definition in lanes.run.facts.entries
+        self.on_arrays = (
+            definition.kind == "rule"
+            and not is_set
+            and runs.rests_on_projection(definition)
+            and any(each in lanes.differing for each in changed)
+            and all(dimension.kind != "rows" for dimension in definition.dimensions)
+        )
+        self.differing = [each for each in changed if each in lanes.differing]
+        self.ranges: list[tuple[int, Any]] | None = None
+
+
+class ScenarioLanes(Lanes):
+    def __init__(self, runs: Sequence[Run]) -> None:
+        super().__init__(runs[0])
+        self.runs, self.size = runs, len(runs)
+        self.changed = {changed for run in runs for changed in run.changes}
+        first = runs[0].changes
+        self.differing = {
+            each for each in self.changed if any(run.changes.get(each) != first.get(each) for run in runs)
+        }
+        self._cells: dict[Definition, _Cells] = {}
+        self._representatives: dict[frozenset[Definition], tuple[list[Run], Any]] = {}
+        self._descent = Descent()
+
+    def read(self, formula: f.Read, key: Key) -> Lane:
+        target = formula.target
+        try:
+            return self._cells[target][key]
+        except (KeyError, TypeError):
+            pass
+        if target.kind == "function" and (any(map(varies, key)) or self._known(target).differing):
+            return self.evaluate(target.formulas["value"], key)
+        if not self._descent.stack:
+            return self.for_each_key(
+                key, lambda plain: self._descent.resolve((self._cell, target, plain), self._settle_loop)
+            )
+        return (
+            self.for_each_key(key, lambda plain: self._cell(target, plain))
+            if any(type(part) is not float or part != part for part in key)
+            else self._cell(target, key)
+        )
+
+    def supplied(self, formula: f.Presence, key: Key) -> Lane:
+        assert isinstance(formula.subject, f.Read)
+        target = formula.subject.target
+
+        def in_each(plain: Key) -> Lane:
+            decoded = self.decode_key(target, plain)
+            return self._by_run(
+                self.differing & {target}, lambda run: operations.supplied(run, formula, decoded)
+            )
+
+        return self.for_each_key(key, in_each)
+
+    def nested(self, formula: f.Formula, at: Key) -> Lane:
+        if type(formula) is f.Lag:
+            return folds.lagged(self, formula, at)
+        if type(formula) is f.With:
+            return self._under(formula, at)
+        if type(formula) is f.Aggregate and formula.variable and formula.variable.dimension:
+            dimension = formula.variable.dimension
+            is_foldable = dimension.kind != "rows" and formula.function != "rank" and not formula.order
+            if is_foldable and not any(self._known(end).differing for end in dimension.ends):
+                if formula.domain == "all" and not formula.group and _is_scenario(formula.body):
+                    return self._side_by_side(formula, at)
+                return folds.aggregate(self, formula, at)
+        exact = self.run.runs.program.exact[formula]
+        return self._by_lane(formula, at, lambda run, decoded: self.encode(exact(run, {}, decoded)))
+
+    def outside(self, values: Lane, limit: Lane, is_outside: Lane) -> Lane:
+        return np.where(is_outside, np.where(abs(values - limit) < _ROUNDING_DUST, limit, math.nan), values)[
+            ()
+        ]
+
+    def _known(self, definition: Definition) -> _Cells:
+        if definition not in self._cells:
+            self._cells[definition] = _Cells(self, definition)
+        return self._cells[definition]
+
+    def _cell(self, definition: Definition, key: Key) -> Lane:
+        known = self._known(definition)
+        if key in known:
+            return known[key]
+        if not known.on_arrays:
+            decoded = self.decode_key(definition, key)
+            known[key] = self._by_run(known.differing, lambda run: run.step(definition, decoded).needed())
+            return known[key]
+        self._descent.enter((self._cell, definition, key))
+        try:
+            value = known[key] = self.attempt(self._compute, definition, known, key)
+        finally:
+            self._descent.stack.pop()
+        return value
+
+    def _compute(self, definition: Definition, known: _Cells, key: Key) -> Lane:
+        formulas = definition.formulas
+        if known.ranges is None:
+            if any(
+                self._known(end).differing for dimension in definition.dimensions for end in dimension.ends
+            ):
+                return math.nan
+            known.ranges = [
+                (position, self.run.facts.months if dimension.kind == "month" else self.run.labels(dimension))
+                for position, dimension in enumerate(definition.dimensions)
+                if dimension.kind == "month" or dimension.ends
+            ]
+        for position, admitted in known.ranges:
+            period = key[position]
+            if not admitted.start <= period < admitted.stop or period != int(period):
+                is_opening = "opening" in formulas and period == admitted.start - 1
+                return self.evaluate(formulas["opening"], key) if is_opening else math.nan
+            if (
+                "opening" in formulas
+                and period > admitted.start
+                and (*key[:position], period - 1, *key[position + 1 :]) not in known
+            ):
+                for earlier in range(admitted.start, int(period)):
+                    self._cell(definition, (*key[:position], float(earlier), *key[position + 1 :]))
+        value = self.generated[formulas["value"]](self, None, key)
+        return value if len(formulas) == 1 + ("opening" in formulas) else self.bounded(definition, value, key)
+
+    def _settle_loop(self, task: Any) -> None:
+        self._cells[task[1]][task[2]] = math.nan
+
+    def _by_run(self, differing: Any, value_in: Callable[[Run], Any]) -> Lane:
+        """Lanes that agree on every change that matters share one traced evaluation."""
+        if not differing:
+            return self._encoded(value_in, self.run)
+        group = frozenset(differing)
+        if group not in self._representatives:
+            places: dict[Key, int] = {}
+            chosen: list[Run] = []
+            inverse = []
+            for run in self.runs:
+                place = places.setdefault(tuple(run.changes.get(each) for each in group), len(places))
+                chosen += [run] * (place == len(chosen))
+                inverse.append(place)
+            self._representatives[group] = chosen, np.array(inverse)
+        chosen, spread = self._representatives[group]
+        return _stacked([self._encoded(value_in, run) for run in chosen], spread)
+
+    def _encoded(self, value_in: Callable[[Run], Any], run: Run) -> Lane:
+        try:
+            return self.encode(value_in(run))
+        except Missing as missing:
+            return ABSENT if missing.is_excusable else math.nan
+
+    def _by_lane(self, formula: f.Formula, at: Key, work: Callable[[Run, Key], Any]) -> Any:
+        values = [
+            self.attempt(work, run, decoded) if decoded is not None else math.nan
+            for run, decoded in self._decoded_lanes(formula, at)
+        ]
+        return _stacked(values, slice(None))
+
+    def _decoded_lanes(self, formula: f.Formula, at: Key) -> list[tuple[Run, Key | None]]:
+        used = [each for each in f.variables_of(formula) if each.position < len(at)]
+        columns = [np.broadcast_to(at[each.position], self.size).tolist() for each in used]
+        lanes: list[tuple[Run, Key | None]] = []
+        for run, *codes in zip(self.runs, *columns, strict=True):
+            decoded: list[Any] = [None] * len(at)
+            for variable, code in zip(used, codes, strict=True):
+                decoded[variable.position] = self.decode(code, variable.type) if code == code else None
+            lanes.append((run, tuple(decoded) if all(code == code for code in codes) else None))
+        return lanes
+
+    def _under(self, formula: f.With, at: Key) -> Lane:
+        runs = []
+        for run, decoded in self._decoded_lanes(formula, at):
+            try:
+                if decoded is None:
+                    return math.nan
+                runs.append(run.changed(scenarios.changes_of(run, {}, formula, decoded)))
+            except Missing:
+                return math.nan
+        return ScenarioLanes(runs).evaluate(formula.body, at)
+
+    def _side_by_side(self, formula: f.Aggregate, at: Key) -> Lane:
+        """A sum over scenarios widens the lanes, so that all of them are projected in one pass."""
+        assert formula.variable
+        labels = gathering.domain(self.run, formula, at)
+        if not labels or len(labels) * self.size > _MOST_LANES:
+            return folds.aggregate(self, formula, at)
+        wide = ScenarioLanes([*self.runs] * len(labels))
+        codes = np.repeat([self.encode(label) for label in labels], self.size)
+        here = (*(np.tile(part, len(labels)) if varies(part) else part for part in at), codes)
+        parts = [
+            wide.attempt(folds.counted, wide, formula, here),
+            wide.attempt(wide.evaluate, formula.body, here),
+            wide.attempt(wide.evaluate, formula.weight, here) if formula.weight else 1.0,
+        ]
+        items = list(
+            zip(*(np.broadcast_to(part, wide.size).reshape(len(labels), -1) for part in parts), strict=True)
+        )
+        fold = folds.Fold(self, formula)
+        for item in reversed(items) if formula.function == "last" else items:
+            fold.add(*item)
+        return fold.result()
+
+
+def _is_scenario(formula: f.Formula) -> bool:
+    """Whether it is a `with`, perhaps inside further sums over scenarios."""
+    while isinstance(formula, f.Aggregate | f.Unary):
+        formula = formula.body if isinstance(formula, f.Aggregate) else formula.operand
+    return isinstance(formula, f.With)
+
+
+def _stacked(values: list[Lane], spread: Any) -> Lane:
+    if any(isinstance(value, Range) for value in values):
+        pairs = [value if isinstance(value, Range) else (value, value) for value in values]
+        return Range(*(np.array(ends)[spread] for ends in zip(*pairs, strict=True)))
+    return values[0] if all(value == values[0] for value in values) else np.array(values)[spread]

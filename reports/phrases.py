@@ -1,0 +1,90 @@
+"""How every format words a figure, a trigger's state and a judgement."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from methlang.dsl.tables import Range
+from methlang.interpreter.findings import TriggerState
+from methlang.interpreter.reliance import Judgement
+from methlang.interpreter.trace import Step
+from methlang.interpreter.values import digits_to_tell_apart, show
+
+NOT_ASSESSED = "not assessed"
+_SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
+_DEFAULTS = {
+    "midpoint": "the midpoint",
+    "minimum": "the minimum",
+    "maximum": "the maximum",
+    "default": "the default",
+}
+
+
+class TriggerWords(NamedTuple):
+    status: str
+    """`breached`, `passes`, `in cure period` or `not assessed`. Projected: `trips`, `does not trip`."""
+    tested: str
+    breaches_when: str
+    """Such as `> 5.00%`."""
+    headroom: str
+    first_breach: str
+
+
+def figure(step: Step | None, more_digits: int = 0) -> str:
+    if step is None:
+        return ""
+    if step.missing:
+        return "no boundary" if step.missing.code == "E013" else NOT_ASSESSED
+    return show(step.value, step.definition.type, more_digits)
+
+
+def title(step: Step) -> str:
+    """Its label, with the labels of its key other than the month."""
+    variables = zip(step.definition.variables, step.key, strict=False)
+    labels = [show(part, variable.type) for variable, part in variables if variable.type.kind != "month"]
+    return step.definition.about.label + (f" ({', '.join(labels)})" if labels else "")
+
+
+def trigger_words(state: TriggerState) -> TriggerWords:
+    tested, threshold, headroom, first = state.tested, state.threshold, state.headroom, state.first_breach
+    if state.breached.missing:
+        return TriggerWords(NOT_ASSESSED, "", "", "", "")
+    status = ("trips" if state.is_projected else "breached") if state.breached.value else "passes"
+    if status == "passes" and state.is_projected:
+        status = "does not trip"
+    elif status == "passes" and state.is_in_cure:
+        status = "in cure period"
+    when = (
+        ""
+        if first is None
+        else "not known"
+        if first.missing
+        else f"month {first.value}"
+        if state.is_projected
+        else figure(first)
+    )
+    if not (tested and threshold and headroom) or headroom.missing:
+        return TriggerWords(status, "", "", "", when)
+    more = digits_to_tell_apart(tested.value, threshold.value, tested.definition.type)
+    room = figure(headroom, more)
+    if tested.definition.type.kind == "label":
+        room += " notch" if abs(headroom.value) == 1 else " notches"
+    return TriggerWords(
+        status,
+        figure(tested, more),
+        f"{_SIGNS[state.trigger.comparison]} {figure(threshold, more)}",
+        room,
+        when,
+    )
+
+
+def judgement_words(judgement: Judgement) -> str:
+    """What follows the value: `left at the midpoint (2.50x to 3.50x)`."""
+    step, between = judgement.step, judgement.range
+    published = "" if between in (None, Range(None, None)) else f" ({show(between, step.definition.type)})"
+    reason = f": {step.entry.reason}" if step.entry and step.entry.reason else ""
+    if judgement.status == "defaulted":
+        return f"left at {_DEFAULTS[step.origin]}{published}"
+    if judgement.status == "deviation":
+        return f"a deviation from the published range{published or ' (there is none)'}{reason}"
+    return f"chosen by the analyst{published}{reason}"

@@ -1,0 +1,132 @@
+"""What `meth run` prints, as text or as JSON."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from methlang.dsl.dates import month_text
+from methlang.dsl.diagnostics import listed, printable
+from methlang.interpreter.evaluation import Evaluation
+from methlang.interpreter.findings import TriggerState
+from methlang.interpreter.reliance import reliance
+from methlang.interpreter.results import Result
+from methlang.interpreter.trace import Step
+from methlang.interpreter.values import plain
+from methlang.reports.columns import aligned
+from methlang.reports.phrases import NOT_ASSESSED, figure, judgement_words, title, trigger_words
+
+FORMAT = 1
+
+
+def results_of(evaluation: Evaluation) -> dict[str, Any]:
+    return {
+        evaluation.model.name_of(definition): result.nested()
+        for definition, result in evaluation.outputs.items()
+    }
+
+
+def triggers_of(evaluation: Evaluation) -> dict[str, Any]:
+    return {
+        result.definition.name: result.nested(list(map(_trigger, states)))
+        for result, states in evaluation.triggers
+    }
+
+
+def as_json(evaluation: Evaluation, shown: Mapping[str, Result], warnings: list[str]) -> str:
+    relied_on, as_of = reliance(evaluation), evaluation.facts.as_of
+    document = {
+        "format": FORMAT,
+        "deal": evaluation.name,
+        "methodology": evaluation.model.name,
+        "as_of": None if as_of is None else month_text(as_of),
+        "verdict": [finding.text for finding in evaluation.findings if finding.kind == "verdict"],
+        "results": results_of(evaluation) | {name: result.nested() for name, result in shown.items()},
+        "triggers": triggers_of(evaluation),
+        "judgements": {
+            each.step.name: {"value": _plain(each.step), "status": each.status, "reason": _reason(each.step)}
+            for each in relied_on.judgements
+        },
+        "overrides": {
+            step.name: {"value": _plain(step), "replaces": _plain(step.related[0]), "reason": _reason(step)}
+            for step in relied_on.overrides
+        },
+        "notes": [str(finding) for finding in evaluation.findings if finding.kind == "note"],
+        "warnings": warnings,
+    }
+    return json.dumps(document, indent=2, allow_nan=False)
+
+
+def as_text(evaluation: Evaluation, shown: Mapping[str, Result]) -> str:
+    model, facts, relied_on = evaluation.model, evaluation.facts, reliance(evaluation)
+    context = [
+        model.agency,
+        model.title,
+        "" if facts.as_of is None else f"as of {month_text(facts.as_of)}",
+        evaluation.deal.content.currency,
+    ]
+    outputs = sorted(model.outputs, key=lambda output: not output.is_headline)
+    steps = [step for output in outputs for step in evaluation.outputs[output.definition].steps]
+    states = [state for _, states in evaluation.triggers for state in states]
+    assessed = [state for state in states if not state.breached.missing]
+    unassessed = dict.fromkeys(title(step) for step in steps if figure(step) == NOT_ASSESSED)
+    untested = [state.trigger.breached.about.label for state in states if state.breached.missing]
+    trigger_rows = [
+        [
+            state.breached.definition.about.label if state.is_projected else title(state.breached),
+            *trigger_words(state),
+        ]
+        for state in assessed
+    ]
+    to_check = [
+        [title(each.step), figure(each.step), judgement_words(each)]
+        for each in relied_on.judgements
+        if each.status != "chosen"
+    ]
+    to_check += [
+        [title(step), figure(step), f"overrides {figure(step.related[0])}: {_reason(step)}"]
+        for step in relied_on.overrides
+    ]
+    blocks = [
+        [evaluation.name, " · ".join(filter(None, context))],
+        [finding.text for finding in evaluation.findings if finding.kind == "verdict"],
+        aligned([[title(step), figure(step)] for step in steps if figure(step) != NOT_ASSESSED], right={1}),
+        aligned(
+            [[step.name, figure(step, 2)] for result in shown.values() for step in result.steps], right={1}
+        ),
+        aligned(
+            [["Trigger", "Status", "Tested", "Breach if", "Headroom", "First breach"], *trigger_rows],
+            right={2, 3, 4},
+        )
+        if assessed
+        else [],
+        ["Check before relying on it", *aligned(to_check, right={1})] if to_check else [],
+        [
+            *(str(finding) for finding in evaluation.findings if finding.kind == "note"),
+            *([f"Not assessed: {listed(unassessed)}."] if unassessed else []),
+            *([f"Triggers not assessed: {listed(untested)}."] if untested else []),
+        ],
+    ]
+    return printable("\n\n".join("\n".join(block) for block in blocks if block))
+
+
+def _trigger(state: TriggerState) -> dict[str, Any]:
+    return {
+        "breached": state.breached.value,
+        "status": trigger_words(state).status,
+        "tested": _plain(state.tested),
+        "comparison": state.trigger.comparison or None,
+        "threshold": _plain(state.threshold),
+        "headroom": _plain(state.headroom),
+        "first_breach": _plain(state.first_breach),
+        "consequence": state.consequence,
+    }
+
+
+def _plain(step: Step | None) -> Any:
+    return None if step is None else plain(step.value, step.definition.type)
+
+
+def _reason(step: Step) -> str:
+    return step.entry.reason if step.entry else ""
