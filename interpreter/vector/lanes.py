@@ -47,7 +47,8 @@ def where(condition: Lane, chosen: Lane, other: Lane) -> Lane:
     if isinstance(chosen, Range) or isinstance(other, Range):
         pairs = (each if isinstance(each, Range) else (each, each) for each in (chosen, other))
         return Range(*(where(condition, one, two) for one, two in zip(*pairs, strict=True)))
-    return np.where(condition, chosen, other)[()]
+    result: Lane = np.where(condition, chosen, other)
+    return result[()]
 
 
 def varies(value: Lane) -> bool:
