@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from pathlib import Path
 
-from methlang.dsl import cycles, definitions, dimensions, exhibits, findings, tables, waterfalls
+from methlang.dsl import cycles, definitions, dimensions, exhibits, findings, fits, tables, waterfalls
 from methlang.dsl.diagnostics import Diagnostic, MethError, error_at
 from methlang.dsl.draft import Draft
 from methlang.dsl.formula_check import check_definition
@@ -110,6 +110,7 @@ _VALUES: dict[str, Declare] = {
     "data": definitions.declare_data,
     "table": tables.declare_table,
     "rows": _selection,
+    "fit": fits.declare_fit,
     "waterfall": waterfalls.declare_waterfall,
     "trigger": findings.declare_trigger,
     "checklist": findings.declare_checklist,

@@ -59,7 +59,7 @@ def _uses(definition: Definition) -> tuple[dict[Definition, None], dict[Definiti
             )
         elif isinstance(formula, f.Aggregate) and formula.selection:
             targets = [formula.selection.first, formula.selection.until]
-        elif isinstance(formula, f.Aggregate) and formula.variable and formula.variable.dimension:
+        elif isinstance(formula, f.Aggregate | f.Fit) and formula.variable and formula.variable.dimension:
             targets = formula.variable.dimension.ends
         for target in targets:
             every[target] = None

@@ -10,6 +10,7 @@ from methlang.dsl import operators
 from methlang.dsl.aggregates import check_aggregate, time_variable
 from methlang.dsl.diagnostics import did_you_mean, error_at
 from methlang.dsl.draft import Draft
+from methlang.dsl.fits import check_fit
 from methlang.dsl.lexer import unquoted
 from methlang.dsl.model import Definition
 from methlang.dsl.operators import common_type, fitted
@@ -97,6 +98,10 @@ def _check(scope: Scope, formula: f.Formula) -> f.Formula:
             return f.Lag(span, subject, length, time_variable(scope, span, subject), type=subject.type)
         case f.Aggregate():
             return check_aggregate(scope, formula, check)
+        case f.Fit():
+            return check_fit(scope, formula, check)
+        case f.Fitted():
+            return f.Fitted(span, check(scope, formula.fit), formula.number, type=formula.type)
         case f.Solve():
             return _solve(scope, formula)
         case f.With():

@@ -179,6 +179,33 @@ class Solve(Formula):
     condition: Formula
 
 
+@dataclass(eq=False, slots=True)
+class FitParameter:
+    variable: Variable
+    start: Formula
+    bounds: dict[str, Formula]
+    """By role: `low`, `above`, `high`."""
+
+
+@dataclass(eq=False, slots=True)
+class Fit(Formula):
+    """Fits a curve to what is observed at each label. Its value is the root mean square error."""
+
+    curve: Formula
+    observed: Formula
+    variable: Variable
+    where: Formula | None
+    parameters: list[FitParameter]
+
+
+@dataclass(eq=False, slots=True)
+class Fitted(Formula):
+    """One parameter of the fit that `fit` reads."""
+
+    fit: Formula
+    number: int
+
+
 def parts_of(formula: Formula) -> list[Formula]:
     """The formulas directly inside this one."""
     match formula:
@@ -209,6 +236,11 @@ def parts_of(formula: Formula) -> list[Formula]:
         case Aggregate():
             clauses = (formula.weight, formula.length, formula.where, formula.group, formula.order)
             return [formula.body, *(clause for clause in clauses if clause)]
+        case Fit():
+            limits = [part for each in formula.parameters for part in (each.start, *each.bounds.values())]
+            return [formula.curve, formula.observed, *([formula.where] if formula.where else []), *limits]
+        case Fitted():
+            return [formula.fit]
         case Solve():
             return [formula.condition, formula.start, formula.end, *([formula.step] if formula.step else [])]
         case With():

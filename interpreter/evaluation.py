@@ -22,6 +22,7 @@ from methlang.interpreter.findings import (
     trigger_states,
     waterfall_findings,
 )
+from methlang.interpreter.progress import counted
 from methlang.interpreter.results import Result, result_of
 from methlang.interpreter.run import Runs
 from methlang.interpreter.tabulation import Tabulation, tabulate
@@ -42,8 +43,12 @@ class Evaluation:
         self.triggers: list[tuple[Result, list[TriggerState]]] = []
 
     def conclude(self) -> Evaluation:
-        self.outputs = {output.definition: self.result(output.definition) for output in self.model.outputs}
-        self.triggers = [trigger_states(self.run, trigger) for trigger in self.model.triggers]
+        self.outputs = {
+            each.definition: self.result(each.definition) for each in counted("Results", self.model.outputs)
+        }
+        self.triggers = [
+            trigger_states(self.run, trigger) for trigger in counted("Triggers", self.model.triggers)
+        ]
         # A search with no boundary is an answer, and a trigger with no level is only not assessed.
         failed = [
             step
@@ -115,7 +120,7 @@ class Evaluation:
     def _notices(self, *kinds: str) -> list[Finding]:
         return [
             finding
-            for notice in self.model.notices
+            for notice in counted("Checks", self.model.notices)
             if notice.kind in kinds
             for finding in notice_findings(self.run, notice)
         ]

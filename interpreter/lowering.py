@@ -103,4 +103,6 @@ _NODES: dict[type[f.Formula], type[nodes.Node]] = {
     f.Aggregate: nodes.Over,
     f.With: nodes.Under,
     f.Solve: nodes.Boundary,
+    f.Fit: nodes.LeastSquares,
+    f.Fitted: nodes.LeastSquares,
 }

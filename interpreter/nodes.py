@@ -90,5 +90,9 @@ class Under(Node):
     """`Under(slot, body, *values)`: `with`."""
 
 
+class LeastSquares(Node):
+    """A `fit`, or one of its parameters."""
+
+
 class Boundary(Node):
     """`Boundary(slot, condition, start, end, step)`: `solve`."""

@@ -163,8 +163,16 @@ class Run:
             return gathering.lagged(self, seen, formula, at, functions)
         if type(formula) is f.With:
             return scenarios.under(self, seen, formula, at, functions)
-        assert type(formula) is f.Solve
-        return scenarios.solve(self, seen, formula, at)
+        if type(formula) is f.Solve:
+            return scenarios.solve(self, seen, formula, at)
+        if type(formula) is f.Fitted:
+            functions[formula.fit](self, seen, at)
+            fit = seen[formula.fit]
+            return fit.seen[fit.formula].parameters[formula.number]
+        assert type(formula) is f.Fit
+        from methlang.interpreter.fitting import fit as fit_curve
+
+        return fit_curve(self, seen, formula, at)
 
     def cell(self, definition: Definition, key: Key) -> Step:
         """As `step`, from inside an evaluation."""

@@ -21,6 +21,7 @@ Seen = dict[Formula, Any]
 - `Read`: its `Step`. `Bound`, `Presence` and `Message`: the value. `Cases`: the number of the outcome taken.
 - A comparison: `Compared`. `Fallback`: the `Missing` that made it fall back, if one did.
 - `Aggregate`, and a `Lag` whose length is computed: a `Gathering`. `With`: its `Run`. `Solve`: a `Search`.
+- `Fit`: a `Fitting`. `Fitted` has only the `Read` of its fit.
 """
 
 
@@ -76,7 +77,6 @@ class Step:
         - `file`: the cell at `place`. `table`: the cell or cells of the rule file in `place`.
         - `midpoint`, `minimum`, `maximum`: a judgement left unset. `position`: one given as low, mid or high.
         - `same position`, `same ratio`, `interpolated`: carried over from the `related` steps.
-        - `fit`: a least-squares fit, which `seen` holds.
         """
         self.seen: Seen = {}
         self.entry: Entry | None = None
@@ -150,6 +150,16 @@ class Gathering:
         if self._open_sample:
             self.items, self._open_sample = self._open_sample(), None
         return self.items
+
+
+class Fitting(Gathering):
+    """Each item's `value` is what was observed, and its `weight` the fitted curve there."""
+
+    __slots__ = ("parameters",)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.parameters: list[Value] = []
 
 
 class Trial(NamedTuple):

@@ -25,11 +25,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> int:
+    from methlang.commands.progress_bar import progress_bar
     from methlang.interpreter.failures import why_not
     from methlang.reports import summary
 
-    evaluation = opened(arguments).conclude()
-    shown = {name: evaluation.named(name) for name in arguments.show}
+    with progress_bar():
+        evaluation = opened(arguments).conclude()
+        shown = {name: evaluation.named(name) for name in arguments.show}
     unassessed = [
         f"`{name}` is not assessed. {why_not(result.failed[0])}"
         for name, result in shown.items()
