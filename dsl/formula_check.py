@@ -206,7 +206,7 @@ def _binary(scope: Scope, binary: f.Binary) -> f.Formula:
             binary.span, operator, left, right, type=operators.product_type(left, operator, right)
         )
     kind = common_type(model, [left, right], "{} cannot be compared with {}.")
-    if operator not in ("=", "!="):
+    if operator not in ("=", "!=") and ANY not in (left.type, right.type):
         operators.require_order(model, binary, kind)
     return f.Binary(binary.span, operator, left, right, type=YES_NO)
 

@@ -52,7 +52,11 @@ def words_in(span: Span) -> Iterator[Word]:
             kind, position = "PATH", path.end()
         text = source.text[start:position]
         here = Span(source, start, position)
-        if text == '"':
+        # A text that runs on into the next one's first word was meant to end on its own line.
+        if text == '"' or (
+            kind == "TEXT" and "\n" in text and source.text[position : position + 1].isalnum()
+        ):
+            here = Span(source, start, start + 1)
             raise error_at(here, "S002", "This text is never closed.", 'End it with a second `"`.')
         if kind == "STRAY":
             remedy = _STRAY_REMEDIES.get(text, "Remove it, or put it inside quotation marks.")
