@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from methlang.dsl.diagnostics import MethError
 from methlang.interpreter.evaluation import Evaluation, open_deal
 from methlang.reports import summary
+
+if TYPE_CHECKING:
+    from methlang.reports.explanation import Explanation
 
 __all__ = ["MethError", "Result", "evaluate"]
 
@@ -35,6 +38,14 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         return self._evaluation.warnings()
+
+    def explain(self, name: str, depth: int | None = None, expand: bool = False) -> Explanation:
+        """As `meth explain`. What it gives prints as text, and shows typeset in a notebook."""
+        from methlang.reports.explanation import Explanation
+
+        if depth is not None and depth < 0:
+            raise ValueError(f"depth must be 0 or more, not {depth}")
+        return Explanation(self._evaluation.named(name), depth, expand)
 
     def __repr__(self) -> str:
         return summary.as_text(self._evaluation, {})

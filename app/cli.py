@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from methlang.version import VERSION
 
-COMMANDS = ("run", "check", "test", "list")
+COMMANDS = ("run", "explain", "check", "test", "list")
 _INTERRUPTED = 130
 
 

@@ -56,6 +56,9 @@ class ClosedForm(NamedTuple):
     is_whole: bool
     """False where it would be too long, and stops at rules above the inputs."""
 
+    def text(self) -> str:
+        return str(sympy.sstr(self.expression, order="none"))
+
 
 class _NoForm(Exception):
     """The cell is not arithmetic on other cells: it is a search, a date's age, a sum over a whole ledger."""
