@@ -156,7 +156,8 @@ class Lanes:
     def decide(self, operator: str, left: Lane, right: Lane, is_exact: bool = False) -> Lane:
         gap = left - right
         # Adding gap × 0 carries each NaN over as the kind that it is.
-        holds = gap * 0.0 + operations.COMPARISONS[operator](gap, 0.0)
+        holds = gap * 0.0
+        holds += operations.COMPARISONS[operator](gap, 0.0)
         if is_exact:
             return holds
         size = abs(gap)

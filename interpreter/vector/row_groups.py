@@ -60,7 +60,7 @@ class LiveRows:
 
 
 def item_arrays(inner: RowLanes, formula: f.Aggregate, at: Key) -> tuple[Any, Any, Any]:
-    """For each row: whether it counts, its value, and its weight or order."""
+    """Whether each row counts, its value, and its weight or order. Each may be one float for all."""
     assert formula.variable
     here = moved(at, formula.variable, inner.rows.codes)
     counts = inner.attempt(inner.evaluate, formula.where, here) if formula.where else 1.0
@@ -71,7 +71,6 @@ def item_arrays(inner: RowLanes, formula: f.Aggregate, at: Key) -> tuple[Any, An
         weights = inner.attempt(inner.evaluate, formula.weight, here) if formula.weight else 1.0
         if formula.order:
             weights = inner.height(inner.attempt(inner.evaluate, formula.order, here), formula.order.type)
-    counts, values, weights = (np.broadcast_to(each, inner.size) for each in (counts, values, weights))
     return counts, values, weights
 
 
@@ -99,7 +98,7 @@ def for_each_group(outer: RowLanes, formula: f.Aggregate, at: Key) -> Lane:
     if anchor is None or any(each.position < len(at) and varies(at[each.position]) for each in free):
         return math.nan
     inner = outer.members(formula, at)
-    counts, values, weights = item_arrays(inner, formula, at)
+    counts, values, weights = (np.broadcast_to(each, inner.size) for each in item_arrays(inner, formula, at))
     if name == "rank":
         return _ranks(inner.height(values, formula.body.type), counts, at[anchor.position])
     keys = group_keys(inner, formula, at)[1] if formula.group else None

@@ -17,6 +17,7 @@ from methlang.interpreter.trace import Gathering, Item, Missing
 from methlang.interpreter.values import Key, Value
 from methlang.interpreter.vector import row_groups
 from methlang.interpreter.vector.functions import exact_sum
+from methlang.interpreter.vector.lanes import varies
 from methlang.interpreter.vector.row_lanes import RowLanes, all_rows
 
 if TYPE_CHECKING:
@@ -93,8 +94,14 @@ def _members(whole: RowLanes, formula: f.Aggregate, at: Key) -> RowLanes | None:
 def _settled(lanes: RowLanes, formula: f.Aggregate, at: Key, traced: Any) -> tuple[Any, Any, Any]:
     """The lanes that count, with their values and weights. The trace decides each lane that is NaN."""
     counts, values, weights = row_groups.item_arrays(lanes, formula, at)
-    taken = np.flatnonzero(counts != 0.0)
-    counts, values, weights = counts[taken], values[taken], weights[taken]
+    if varies(counts) or counts != 1.0:
+        taken = np.flatnonzero(np.broadcast_to(counts, lanes.size) != 0.0)
+        counts, values, weights = (each[taken] if varies(each) else each for each in (counts, values, weights))
+    else:
+        taken = lanes.rows.positions if lanes.rows.is_whole else np.arange(lanes.size)
+    if not any(np.isnan(each).any() for each in (counts, values, weights)):
+        return taken, np.broadcast_to(values, len(taken)), np.broadcast_to(weights, len(taken))
+    values, weights = np.full(len(taken), values), np.full(len(taken), weights)
     is_kept = np.ones(len(taken), bool)
     stops_at = {"any": 1.0, "all": 0.0}.get(formula.function)
     takes_one = formula.function in ("first", "last") and not formula.order
@@ -122,7 +129,7 @@ def _combined(
     """The lanes to show, and the result; or the one lane whose value is the result, and None."""
     name = formula.function
     if name in ("any", "all"):
-        deciding = taken[values == float(name == "any")][:_SAMPLE]
+        deciding = taken[np.flatnonzero(values == float(name == "any"))[:_SAMPLE]]
         return deciding, bool(len(deciding)) == (name == "any")
     if name in ("sum", "count"):
         return taken[_largest(np.abs(values), _SAMPLE, above=0)], exact_sum(values)
