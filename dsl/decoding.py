@@ -70,6 +70,11 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> tuple[str,
     return text, _in_words(codec or "utf-8")
 
 
+def is_guess(encoding: str) -> bool:
+    """Whether an encoding that `decode` found by itself rests only on how often letters occur."""
+    return not encoding.startswith("UTF") and encoding != "Windows-1252"
+
+
 def _is_printable(text: str) -> bool:
     return "".join(text.split()).isprintable()
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from methlang.dsl.dates import month_of, month_text
+from methlang.dsl.decoding import is_guess
 from methlang.dsl.diagnostics import Diagnostic, MethError, did_you_mean, listed
 from methlang.dsl.library import shipped_names
 from methlang.dsl.model import Definition, Model
@@ -18,7 +19,7 @@ from methlang.interpreter.deals.entries import Entry
 from methlang.interpreter.deals.facts import Facts
 from methlang.interpreter.deals.giving import Giver, find_cell, place_labels
 from methlang.interpreter.deals.written import BadValue, read_value
-from methlang.interpreter.files.reader import MOST_BYTES, read_table
+from methlang.interpreter.files.reader import MOST_BYTES, read_frame, read_table
 from methlang.interpreter.files.table import DataFile, TableRequest
 
 MOST_MONTHS = 2_400
@@ -57,9 +58,11 @@ class Assembly:
                 facts.sheets[name] = read_sheet(tables[name], source, facts.labels, read, place)
         is_whole = not self.problems
         for sheet in facts.sheets.values():
-            if is_whole:
+            # Rows that one file names may be listed in another, which could not be read.
+            if is_whole or all(each.kind != "rows" for _, _, each in sheet.label_columns()):
                 sheet.read_labels()
             self.problems += sheet.problems
+            facts.doubts += [doubt for file in sheet.files for doubt in file.doubts]
 
     def settle_months(self, as_of: Any, place: str) -> None:
         facts = self.facts
@@ -104,23 +107,50 @@ class Assembly:
                         yield range(month_of(int(days.min())), month_of(int(days.max())) + 1)
 
 
-def assemble(model: Model, deal: Deal, settings: Mapping[str, Any], settings_place: str = "--set") -> Facts:
+def assemble(
+    model: Model,
+    deal: Deal,
+    settings: Mapping[str, Any],
+    settings_place: str = "--set",
+    data: Mapping[str, Any] | None = None,
+) -> Facts:
+    """`data` gives tables in place of the deal's files: each a path or a frame, or these by label."""
+    return gather(model, deal, settings, settings_place, data).finish()
+
+
+def gather(
+    model: Model,
+    deal: Deal,
+    settings: Mapping[str, Any],
+    settings_place: str = "--set",
+    data: Mapping[str, Any] | None = None,
+) -> Assembly:
+    """All that is sound in a deal, beside its problems."""
     assembly, content = Assembly(model), deal.content
+    sources = {name: (source, deal.place("data", name)) for name, source in content.data.items()}
+    frames: dict[str, Any] = {}
+    for name, given in (data or {}).items():
+        place = f"data[{name!r}]"
+        sources[name] = _replaced_source(content.data.get(name, DataSource()), given, place, frames), place
 
     def read(request: TableRequest) -> DataFile:
+        if request.file in frames:
+            return read_frame(frames[request.file], request)
         path = deal.path.parent / request.file.replace("\\", os.sep)
         return read_table(
             read_bytes(path, request.file, MOST_BYTES, "The path starts from the deal's folder."), request
         )
 
+    if is_guess(deal.encoding):
+        cause = f"The file is not UTF-8 or Western European. It is read as {deal.encoding}, which is a guess."
+        doubt = Diagnostic("D162", cause, "Save it as UTF-8.", place=deal.path.name, severity="warning")
+        assembly.facts.doubts.append(doubt)
     if content.currency:
         with assembly.at(deal.place("currency")):
             Giver(
                 assembly.facts, model.definitions["deal_currency"], Entry(None, deal.place("currency"))
             ).give({}, content.currency)
-    assembly.read_data(
-        {name: (source, deal.place("data", name)) for name, source in content.data.items()}, read
-    )
+    assembly.read_data(sources, read)
     has_data = not assembly.problems
     if "as_of" in settings:
         assembly.settle_months(settings["as_of"], f"{settings_place} as_of")
@@ -147,7 +177,26 @@ def assemble(model: Model, deal: Deal, settings: Mapping[str, Any], settings_pla
     _answer_checklists(assembly, deal)
     if has_data:
         _override(assembly, deal)
-    return assembly.finish()
+    return assembly
+
+
+def _replaced_source(source: DataSource, given: Any, place: str, frames: dict[str, Any]) -> DataSource:
+    """The deal's mappings and units still hold. Its `sheet` holds only for a workbook."""
+
+    def named(each: Any, name: str) -> str:
+        if isinstance(each, str | os.PathLike):
+            return os.path.abspath(each)
+        frames[name] = each
+        return name
+
+    file, files = None, {}
+    if isinstance(given, Mapping):
+        files = {str(label): named(each, f"{place}[{label!r}]") for label, each in given.items()}
+    else:
+        file = named(given, place)
+    endings = {os.path.splitext(each or "")[1].lower() for each in (file, *files.values())}
+    sheet = source.sheet if endings & {".xlsx", ".xlsm", ".xls", ".ods"} else None
+    return source.model_copy(update={"file": file, "files": files, "sheet": sheet})
 
 
 def _check_settable(definition: Definition) -> None:

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from methlang.dsl.diagnostics import Diagnostic, MethError, did_you_mean, listed
 from methlang.dsl.model import DataTable
 from methlang.dsl.units import DAYS, MONEY, MONTHS, YEARS, Type
-from methlang.interpreter.deals.deal_file import ColumnMapping, DataSource
+from methlang.interpreter.deals.deal_file import DataSource
 from methlang.interpreter.deals.labels import Labels
 from methlang.interpreter.deals.sheets import Sheet
 from methlang.interpreter.deals.written import BadValue
-from methlang.interpreter.files.table import ColumnKind, ColumnRequest, DataFile, TableRequest
+from methlang.interpreter.files.table import ColumnKind, ColumnRequest, DataFile, TableRequest, Wide
 from methlang.interpreter.values import Value
 
 ReadFile = Callable[[TableRequest], DataFile]
@@ -39,9 +39,9 @@ def read_sheet(table: DataTable, source: DataSource, labels: Labels, read: ReadF
                 raise BadValue(f"`{name}` stands twice.", "Keep one.")
         except BadValue as bad:
             raise MethError(Diagnostic("D005", bad.cause, bad.remedy, place=place)) from None
-        files[label] = _read_file(table, source, file, read)
+        files[label] = read(request_for(table, source, file))
     if source.file:
-        files[None] = _read_file(table, source, source.file, read)
+        files[None] = read(request_for(table, source, source.file))
     if has_rows:
         from methlang.interpreter.deals.row_sheets import RowSheet
 
@@ -52,31 +52,23 @@ def read_sheet(table: DataTable, source: DataSource, labels: Labels, read: ReadF
     return sheet
 
 
-def _read_file(table: DataTable, source: DataSource, file: str, read: ReadFile) -> DataFile:
+def request_for(table: DataTable, source: DataSource, file: str) -> TableRequest:
     spread = next((column for column in table.columns if column.across), None)
+    across, wide = spread and spread.across, None
+    if spread and spread.across:
+        unit = spread.across.unit
+        wide = Wide(spread.across.name, spread.short_name, str(unit) if unit else None)
     columns = []
     for key in table.keys[bool(source.files) :]:
-        required = not key.optional and not (spread and key.dimension is spread.across)
+        required = not key.optional and key.dimension is not across
         columns.append(_request(source, key.dimension.name, key.dimension.type, key.other_headers, required))
     for column in table.columns:
         request = _request(source, column.short_name, column.type, column.other_headers, False)
         columns.append(request._replace(blank_is_missing=not column.optional))
+    if wide and wide.key not in (column.name for column in columns):
+        wide = None
     request_all = TableRequest(table.name, file, columns, source.dates, source.decimal, source.encoding)
-    found = read(request_all)
-    if spread and spread.across and not {spread.across.name, spread.short_name} & found.columns.keys():
-        unit = source.columns.get(spread.short_name, ColumnMapping()).unit
-        others = [each for each in columns if each.name != spread.short_name]
-        found = read(request_all._replace(columns=others, other_columns=_kind(spread.type), other_unit=unit))
-    elif spread and spread.across and spread.across.name not in found.columns:
-        found = read(
-            request_all._replace(
-                columns=[
-                    each._replace(required=each.required or each.name == spread.across.name)
-                    for each in columns
-                ]
-            )
-        )
-    return found
+    return request_all._replace(wide=wide, sheet=source.sheet, last_row=source.last_row)
 
 
 def _request(

@@ -38,9 +38,11 @@ class DataSource(_Table):
     file: str | None = None
     files: dict[str, str] = {}
     """One file for each label of the table's first key, such as each seller."""
-    dates: Literal["day first", "month first"] | None = None
+    sheet: str | None = None
+    dates: Literal["day first", "month first", "year first"] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
+    last_row: Literal["total", "data"] | None = None
     columns: dict[str, Annotated[ColumnMapping, _short_for("column")]] = {}
 
 
@@ -75,6 +77,7 @@ class Deal(NamedTuple):
     path: Path
     text: str
     sha256: str
+    encoding: str = "UTF-8"
 
     def place(self, *keys: str) -> str:
         return _place(self.path.name, self.text, keys)
@@ -82,14 +85,14 @@ class Deal(NamedTuple):
 
 def read_deal(path: Path) -> Deal:
     content = read_bytes(path, str(path), MOST_DEAL_BYTES, "Check the path of the deal file.")
-    text = decode(content, path.name)[0]
+    text, encoding = decode(content, path.name)
     try:
         deal = DealFile.model_validate(tomllib.loads(text, parse_float=Decimal))
     except ValidationError as error:
         raise MethError(*(_invalid(path.name, text, problem) for problem in error.errors())) from None
     except (ValueError, RecursionError) as error:
         raise MethError(_not_toml(path.name, text, error)) from None
-    return Deal(deal, path, text, hashlib.sha256(content).hexdigest())
+    return Deal(deal, path, text, hashlib.sha256(content).hexdigest(), encoding)
 
 
 def read_bytes(path: Path, name: str, most: int, remedy: str) -> bytes:

@@ -11,8 +11,10 @@ from methlang.interpreter.files.headers import Claim
 from methlang.interpreter.files.layout import Layout
 from methlang.interpreter.files.markers import (
     DASHES,
+    MERGED,
     MISSING_LABELS,
     SPREADSHEET_ERROR,
+    UNSAVED,
     is_missing,
     yes_or_no,
 )
@@ -25,6 +27,16 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Reading = TypeVar("Reading")
+_NO_VALUE = {
+    UNSAVED: (
+        "The cell holds a formula with no saved value.",
+        "Open the workbook in a spreadsheet, let it calculate, and save it.",
+    ),
+    MERGED: (
+        "The cell is merged with a number above it, which could be for each row or for all of them.",
+        "Unmerge the cells, and give each row its own figure.",
+    ),
+}
 
 
 class SourceColumn:
@@ -33,7 +45,7 @@ class SourceColumn:
     def __init__(self, claim: Claim, layout: Layout, rows: DataRows, problems: Problems) -> None:
         self.claim, self.request, self.problems = claim, claim.request, problems
         self.cells: Cells = layout.grid.cells(claim.offset, rows)
-        self._layout, self._rows = layout, rows
+        self._layout, self._rows, self.origin = layout, rows, layout.origin
         self.key: SourceColumn | None = None
         """The month's column, so that a message can name the month."""
 
@@ -45,26 +57,30 @@ class SourceColumn:
 
     def refuse(self, code: str, samples: Collection[str], cause: Callable[[str], str], remedy: str) -> None:
         if samples:
-            self._refuse_at(code, *self.cells.positions(samples, MOST_REPEATS), cause, remedy)
+            positions, count = self.cells.positions(samples, MOST_REPEATS)
+            for position in positions:
+                self.refuse_cell(code, position, cause(self.cells.text(position)), remedy)
+            self.problems.add_untold(code, self._subject, count - len(positions))
 
     def refuse_spreadsheet_errors(self) -> None:
-        self._refuse_at(
-            "D130",
-            *self.cells.matching(SPREADSHEET_ERROR, MOST_REPEATS),
-            lambda text: f"The cell holds the spreadsheet error `{text}`.",
-            "Mend the formula, or widen the column if it shows `###`, and save the file again.",
+        positions, count = self.cells.matching(SPREADSHEET_ERROR, MOST_REPEATS)
+        mend = "Mend the formula, or widen the column if it shows `###`, and save the file again."
+        for position in positions:
+            text = self.cells.text(position)
+            cause, remedy = _NO_VALUE.get(text, (f"The cell holds the spreadsheet error `{text}`.", mend))
+            self.refuse_cell("D130", position, cause, remedy)
+        self.problems.add_untold("D130", self._subject, count - len(positions))
+
+    def refuse_cell(self, code: str, position: int, cause: str, remedy: str) -> None:
+        place = self.place(position)
+        month = self.key.cells.text(position) if self.key else ""
+        self.problems.add(
+            code, f"{place}, month {month[:40]}" if month else place, cause, remedy, self._subject
         )
 
-    def _refuse_at(
-        self, code: str, positions: Sequence[int], count: int, cause: Callable[[str], str], remedy: str
-    ) -> None:
-        subject = self.request.name if self.claim.declared else ""
-        for position in positions:
-            place = self.place(position)
-            month = self.key.cells.text(position) if self.key else ""
-            where = f"{place}, month {month[:40]}" if month else place
-            self.problems.add(code, where, cause(place.text), remedy, subject)
-        self.problems.add_untold(code, subject, count - len(positions))
+    @property
+    def _subject(self) -> str:
+        return self.request.name if self.claim.declared else ""
 
 
 class Samples(Generic[Reading]):

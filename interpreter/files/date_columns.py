@@ -6,9 +6,17 @@ import re
 from collections.abc import Collection
 
 from methlang.interpreter.files.columns import ParsedColumn, Samples, SourceColumn
-from methlang.interpreter.files.written_dates import DAY_FIRST, MONTH_FIRST, SERIAL, TIME_OF_DAY, read_date
+from methlang.interpreter.files.written_dates import (
+    DAY_FIRST,
+    MONTH_FIRST,
+    SERIAL,
+    TIME_OF_DAY,
+    YEAR_FIRST,
+    read_date,
+)
 
 _ORDERS = (DAY_FIRST, MONTH_FIRST)
+_NUMBER_AND_NAME = r"[0-9]{2}[-/. ][^\W\d]{3,}\.?"
 
 
 class DateColumn:
@@ -16,9 +24,14 @@ class DateColumn:
         self._source = source
         self._as_month = source.request.kind == "month"
         remedy = f"Write it as `{'2025-03' if self._as_month else '2025-03-31'}`."
-        self._readings = Samples(
-            source, lambda text: read_date(text, self._as_month), "D140", remedy
-        ).readings
+        self._year_first = "as the deal says" if source.problems.request.dates == YEAR_FIRST else ""
+        if self._as_month and not self._year_first:
+            texts = source.cells.samples(numeric=False)
+            if all(re.fullmatch(_NUMBER_AND_NAME, text) for text in texts):
+                self._year_first = "under which the months run on" if _are_years(texts) else ""
+                setting = source.problems.setting(f'dates = "{YEAR_FIRST}"')
+                remedy += f" Or, if the number is the year and not a day: {setting}"
+        self._readings = Samples(source, self._read, "D140", remedy).readings
         self._ordered = {text: found for text, found in self._readings.items() if "" not in found}
         self.proofs = {
             order: texts
@@ -27,6 +40,9 @@ class DateColumn:
         }
         """For each order, the samples that fit no other."""
 
+    def _read(self, text: str) -> dict[str, int]:
+        return read_date(text, self._as_month, bool(self._year_first), self._source.origin.serials_from_1904)
+
     def parse(self, proved_in_file: Collection[str]) -> ParsedColumn:
         order, form = self._order(proved_in_file)
         values = {text: found.get("", found.get(order, 0)) for text, found in self._readings.items()}
@@ -34,7 +50,7 @@ class DateColumn:
         def value(text: str) -> int | None:
             if text not in values and ":" in text:
                 # A sample stands for every time of its day.
-                found = read_date(text, self._as_month)
+                found = self._read(text)
                 return found.get("", found.get(order))
             return values.get(text)
 
@@ -42,6 +58,8 @@ class DateColumn:
 
     def _order(self, proved_in_file: Collection[str]) -> tuple[str, str]:
         source, problems = self._source, self._source.problems
+        if self._year_first and not self._ordered:
+            return "", f"year first, {self._year_first}"
         if not self._ordered:
             serials = self._readings and all(re.fullmatch(SERIAL, text) for text in self._readings)
             return "", "spreadsheet serials" if serials else "months" if self._as_month else "dates"
@@ -63,7 +81,8 @@ class DateColumn:
                 "D143",
                 source.first_place(self._ordered),
                 doubt,
-                f"Write the dates as `2025-03-31`. Or, if they are sound: {settle}",
+                "Write the dates as `2025-03-31`. Or, if they are sound: "
+                + problems.setting(*(f'dates = "{order}"' for order in (*_ORDERS, YEAR_FIRST))),
             )
         if self.proofs:
             (order,) = self.proofs
@@ -96,3 +115,12 @@ class DateColumn:
             if max(lasts) <= 31 and max(firsts) - min(firsts) <= max(lasts) - min(lasts):
                 return "The year has two digits, and could be the first part of these dates or the last."
         return None
+
+
+def _are_years(texts: Collection[str]) -> bool:
+    """`24-Dec` beside `25-Jan`: days would not go up by one each January."""
+    try:
+        months = {read_date(text, as_month=True, year_first=True)[""] for text in texts}
+    except ValueError:
+        return False
+    return len({month // 12 for month in months}) > 1 and len(months) == max(months) - min(months) + 1 > 12

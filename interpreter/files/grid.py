@@ -16,6 +16,19 @@ MOST_COLUMNS = 16_384
 MOST_CELL_CHARACTERS = 131_072
 
 
+class Origin(NamedTuple):
+    """What a grid's format says of its cells."""
+
+    form: str
+    """In words: `UTF-8, separated by commas`."""
+    point_is_decimal: bool = False
+    sheet: str = ""
+    serials_from_1904: bool = False
+    shows_scaled: bool = False
+    """Whether a number format shows some cells in thousands or millions."""
+    guessed_encoding: str = ""
+
+
 class DataRows:
     """The rows from `start` to the end, less those that were dropped."""
 

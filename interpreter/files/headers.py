@@ -32,6 +32,15 @@ def matched_count(row: Sequence[str], request: TableRequest) -> int:
     return sum(bool(_matches(row if column.header else named, column)) for column in request.columns)
 
 
+def has_header(headers: Sequence[str], column: ColumnRequest) -> bool:
+    return bool(_matches(headers, column))
+
+
+def settled_count(headers: Sequence[str], request: TableRequest) -> int:
+    """How many of the requested columns have one header, and no rival."""
+    return sum(len(_matches(headers, column)) == 1 for column in request.columns)
+
+
 def find_header_row(rows: Sequence[Sequence[str]], request: TableRequest) -> tuple[int, int]:
     """The row that names most columns, and how many. Failing any, the first that is well filled."""
     best, most = 0, 0
@@ -111,7 +120,7 @@ def _matches(headers: Sequence[str], column: ColumnRequest) -> list[int]:
 
 def _refuse_rivals(column: ColumnRequest, rivals: Sequence[str], place: str, problems: Problems) -> None:
     cause = f"The headers {listed(f'`{rival}`' for rival in rivals)} each match `{column.name}`."
-    remedy = "Rename or remove all but one of these columns."
+    remedy = "Rename all but one. Or, under two rows of headers, map the column by the words of both."
     if len(set(rivals)) == len(rivals):
         remedy = problems.setting(*(mapping_line(column.name, rival) for rival in rivals[:3]))
     problems.add("D112", place, cause, remedy, column.name if column.blank_is_missing else "")

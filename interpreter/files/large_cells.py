@@ -38,6 +38,10 @@ class LargeCells:
         firsts, text_of = _grouped(column.to_physical())
         return cls(column.gather(firsts).cast(pl.String).fill_null("").str.strip_chars(PADDING), text_of)
 
+    def unsampled(self) -> LargeCells:
+        """The same cells, for a reader that takes its own samples."""
+        return LargeCells(self._texts, self._text_of)
+
     def __len__(self) -> int:
         return len(self._texts if self._text_of is None else self._text_of)
 

@@ -13,17 +13,16 @@ from numpy.typing import NDArray
 
 from methlang.dsl.decoding import decode
 from methlang.interpreter.files.delimited import split_rows
-from methlang.interpreter.files.grid import MOST_CELL_CHARACTERS, MOST_COLUMNS, MOST_ROWS, DataRows
-from methlang.interpreter.files.large_cells import LargeCells, own_categories
+from methlang.interpreter.files.grid import MOST_CELL_CHARACTERS, MOST_COLUMNS, MOST_ROWS
 from methlang.interpreter.files.markers import PADDING
+from methlang.interpreter.files.polars_grid import SAMPLE_ROWS, PolarsColumns, repetitive_columns
 from methlang.interpreter.files.problems import past_limit
 
 _BLOCK_BYTES = 1 << 20
-_SAMPLE_ROWS = 20_000
 _QUOTE, _NEWLINE = b'"\n'
 
 
-class LargeGrid:
+class LargeGrid(PolarsColumns):
     def __init__(self, content: bytes, separator: str, file: str) -> None:
         """`content` is UTF-8 with `\\n` line ends."""
         self._separator, self._file = separator, file
@@ -37,7 +36,6 @@ class LargeGrid:
         self._content, (self._offsets, self._widths) = content, scan
         if self._widths.max() > MOST_COLUMNS:
             raise past_limit(file, MOST_COLUMNS, "columns")
-        self._start, self._frame = 0, pl.DataFrame()
 
     def __len__(self) -> int:
         return len(self._widths)
@@ -51,47 +49,32 @@ class LargeGrid:
         names = [f"c{column}" for column in range(width)]
 
         def split(stop: int, types: Mapping[str, pl.DataType]) -> pl.DataFrame:
-            # Polars takes the table's width from its first row, so it is given one of the full width.
-            body = memoryview(self._content)[self._offsets[start] : self._offsets[min(stop, len(self))]]
-            return pl.read_csv(
-                b"".join([self._separator.join(names).encode(), b"\n", body]),
+            # Polars takes the table's width from its first row. The file's own saves a copy.
+            own = list(self.row(0)) if stop >= len(self) and start == 1 else []
+            first_line = self._content[: self._offsets[1] - 1].decode()
+            is_plain = self._separator.join(own) == first_line and not set("^*") & set(first_line)
+            if is_plain and len(set(own) - {""}) == len(own) == width:
+                content, headers = self._content, own
+            else:
+                body = memoryview(self._content)[self._offsets[start] : self._offsets[min(stop, len(self))]]
+                content, headers = b"".join([self._separator.join(names).encode(), b"\n", body]), names
+            frame = pl.read_csv(
+                content,
                 separator=self._separator,
                 columns=sorted(columns),
-                schema_overrides=types,
+                schema_overrides={headers[at]: types[names[at]] for at in columns if names[at] in types},
                 infer_schema=False,
             )
+            frame.columns = [names[at] for at in sorted(columns)]
+            trimmed = pl.col(pl.String).fill_null("").str.strip_chars(PADDING)
+            return frame.lazy().with_columns(trimmed).collect(engine="streaming")
 
-        head = split(start + _SAMPLE_ROWS, {})
-        repetitive = {column.name: own_categories() for column in head if 2 * column.n_unique() < len(column)}
-        trimmed = pl.col(pl.String).fill_null("").str.strip_chars(PADDING)
-        self._start = start
-        self._frame = split(len(self), repetitive).lazy().with_columns(trimmed).collect(engine="streaming")
+        self.hold(start, split(len(self), repetitive_columns(split(start + SAMPLE_ROWS, {}))))
         assert self._frame.height == len(self) - start, "every row keeps its place"
 
     def rows_outside(self, start: int, narrowest: int, widest: int) -> Sequence[int]:
         widths = self._widths[start:]
         return [int(at) + start for at in np.flatnonzero((widths < narrowest) | (widths > widest))]
-
-    def rows_led_by(self, start: int, columns: Sequence[int], pattern: str) -> Sequence[int]:
-        found = np.zeros(len(self) - start, dtype=np.bool_)
-        blank = ~found
-        for column in columns:
-            cells = self.cells(column, DataRows(start, len(self)))
-            if column == columns[-1]:
-                found |= blank & cells.matches(pattern)
-            else:
-                filled = cells.matches("(?s).")
-                found |= blank & filled & cells.matches(pattern)
-                blank &= ~filled
-        return [int(at) + start for at in np.flatnonzero(found)]
-
-    def cells(self, column: int, rows: DataRows) -> LargeCells:
-        texts = self._frame[f"c{column}"].slice(rows.start - self._start, rows.stop - rows.start)
-        if rows.dropped:
-            kept = np.ones(len(texts), dtype=np.bool_)
-            kept[np.array(rows.dropped) - rows.start] = False
-            texts = texts.filter(pl.Series(kept))
-        return LargeCells.of(texts)
 
 
 def with_unix_line_ends(content: bytes) -> bytes:

@@ -6,12 +6,15 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from methlang.interpreter.files.grid import MOST_COLUMNS, Grid, ListGrid, cell_at
-from methlang.interpreter.files.headers import MOST_TITLE_ROWS, find_header_row, matched_count
+from methlang.interpreter.files.grid import MOST_COLUMNS, Grid, ListGrid, Origin, cell_at
+from methlang.interpreter.files.headers import MOST_TITLE_ROWS, find_header_row, has_header, matched_count
 from methlang.interpreter.files.problems import Problems, past_limit
+from methlang.interpreter.files.stacked_headers import find_stacked
 from methlang.interpreter.files.table import CellPlace, TableRequest
 from methlang.interpreter.files.units import is_unit
 from methlang.interpreter.files.written_dates import is_date
+
+HEAD_ROWS = MOST_TITLE_ROWS + 20
 
 
 class Layout(NamedTuple):
@@ -26,13 +29,21 @@ class Layout(NamedTuple):
     """The file's rows above the headers."""
     label_column: int | None = None
     """With months across the top, the file's column that holds the headers."""
+    is_stacked: bool = False
+    """Whether the last of the titles is an upper row of headers."""
+    origin: Origin = Origin("")
 
     @property
     def form(self) -> str:
         if self.label_column is not None:
             return f"months across row {len(self.titles) + 1}"
         units = " with units below" if self.start > len(self.titles) + 1 else ""
-        return f"headers in row {len(self.titles) + 1}{units}"
+        rows = f"rows {len(self.titles)} and" if self.is_stacked else "row"
+        return f"headers in {rows} {len(self.titles) + 1}{units}"
+
+    @property
+    def sheet_place(self) -> str:
+        return f"{self.file}, sheet {self.origin.sheet}" if self.origin.sheet else self.file
 
     @property
     def header_place(self) -> str:
@@ -43,13 +54,15 @@ class Layout(NamedTuple):
         return row + 1 + (self.label_column or 0)
 
     def record_place(self, row: int) -> str:
-        return f"{self.file}, {'row' if self.label_column is None else 'column'} {self.record_number(row)}"
+        line = "row" if self.label_column is None else "column"
+        return f"{self.sheet_place}, {line} {self.record_number(row)}"
 
     def place(self, row: int, column: int, text: str) -> CellPlace:
         header = cell_at(self.headers, column)
         if self.label_column is None:
-            return CellPlace(self.file, row + 1, column + 1, header, text)
-        return CellPlace(self.file, len(self.titles) + column + 1, self.record_number(row), header, text)
+            return CellPlace(self.file, row + 1, column + 1, header, text, self.origin.sheet)
+        number = len(self.titles) + column + 1
+        return CellPlace(self.file, number, self.record_number(row), header, text, self.origin.sheet)
 
 
 def fit(rows: Sequence[Sequence[str]], request: TableRequest) -> int:
@@ -59,22 +72,42 @@ def fit(rows: Sequence[Sequence[str]], request: TableRequest) -> int:
     return max(down, across[2] if across else 0)
 
 
+def table_fit(rows: Sequence[Sequence[str]], request: TableRequest) -> tuple[bool, int]:
+    """Whether these first rows have every column that is required, and how many they have in all."""
+    headers = find_layout(ListGrid(rows), Problems(request)).headers
+    found = [each for each in request.columns if has_header(headers, each)]
+    is_whole = all(each in found for each in request.columns if each.required or each.header)
+    return is_whole and bool(found), len(found)
+
+
 def find_layout(grid: Grid, problems: Problems) -> Layout:
     request = problems.request
-    head = [grid.row(index) for index in range(min(len(grid), MOST_TITLE_ROWS + 20))]
+    head = [grid.row(index) for index in range(min(len(grid), HEAD_ROWS))]
     at, matched = find_header_row(head, request)
     across = _find_months_across(head, request) if matched <= 2 else None
     if across and across[2] >= matched:
         return _turned(grid, across[0], across[1], problems)
-    headers = [" ".join(cell.split()) for cell in head[at]]
-    below, after = [*head[at + 1 : at + 3], [], []][:2]
-    if _is_unit_row(below, after) and not any(below[len(headers) :]):
-        units = [cell_at(below, column) for column in range(len(headers))]
+    headers, titles = [" ".join(cell.split()) for cell in head[at]], head[:at]
+    stacked = find_stacked(head, at, request)
+    if stacked and (stacked.lower_row == at or not _units_below(head, at)):
+        at, headers, titles = (
+            stacked.lower_row,
+            stacked.headers,
+            [*head[: stacked.lower_row - 1], stacked.groups],
+        )
+    else:
+        stacked = None
+    if units := _units_below(head, at):
         headers = [
-            f"{name} ({unit})" if is_unit(unit) else name for name, unit in zip(headers, units, strict=True)
+            f"{name} ({unit})" if is_unit(unit := cell_at(units, column)) else name
+            for column, name in enumerate(headers)
         ]
-        return Layout(request.file, grid, headers, at + 2, head[:at])
-    return Layout(request.file, grid, headers, at + 1, head[:at])
+    return Layout(request.file, grid, headers, at + 1 + bool(units), titles, is_stacked=bool(stacked))
+
+
+def _units_below(head: Sequence[Sequence[str]], at: int) -> Sequence[str]:
+    below, after = [*head[at + 1 : at + 3], [], []][:2]
+    return below if _is_unit_row(below, after) and not any(below[len(head[at]) :]) else []
 
 
 def _is_unit_row(row: Sequence[str], following: Sequence[str]) -> bool:

@@ -29,6 +29,8 @@ _MISSING_VALUES = frozenset(
 )
 
 SPREADSHEET_ERROR = r"^(?:#(?:[A-ZÄÖÜ¡¿][A-ZÄÖÜ/0_]+[!?]|N/A|NV|N/D|N/B|GETTING_DATA|#+)|Err:[0-9]{3})$"
+# A workbook's cells that have no value to read are given these, and refused as errors are.
+UNSAVED, MERGED = "#UNSAVED!", "#MERGED!"
 
 _YES = frozenset(
     {"yes", "y", "true", "t", "1", "1.0", "x", "✓", "✔", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "sì"}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping
 from fractions import Fraction
 
@@ -9,7 +10,7 @@ from methlang.dsl.diagnostics import listed
 from methlang.interpreter.files.columns import ParsedColumn, Samples, SourceColumn
 from methlang.interpreter.files.grid import Scaling
 from methlang.interpreter.files.markers import is_missing
-from methlang.interpreter.files.numerals import MARK_NAMES, SUFFIX_POWERS, Numeral, read_numeral
+from methlang.interpreter.files.numerals import LEDGER_SIDE, MARK_NAMES, SUFFIX_POWERS, Numeral, read_numeral
 from methlang.interpreter.files.problems import mapping_line
 from methlang.interpreter.files.units import MULTIPLES, POWERS, RATIOS, UNKNOWN, read_header
 
@@ -31,6 +32,7 @@ class NumberColumn:
     ) -> ParsedColumn:
         mark, mark_form = self._mark(proved_in_file, comma_separated)
         self._check_symbols()
+        sides_form = self._check_sides()
         unit, unit_form = self._unit(mark, multiples) if mark else (None, "")
         power = POWERS.get(unit or "units", 0)
 
@@ -42,7 +44,7 @@ class NumberColumn:
 
         return ParsedColumn(
             self._source,
-            ", ".join(filter(None, (mark_form, unit_form))),
+            ", ".join(filter(None, (mark_form, unit_form, sides_form))),
             value,
             lambda: self._source.cells.numbers(_scalings(self._numerals, mark, power), mark),
         )
@@ -109,6 +111,16 @@ class NumberColumn:
             "D136", foreign, lambda text: f"`{text}` {cause}", "Convert the column to one currency."
         )
 
+    def _check_sides(self) -> str:
+        """Among debits a credit is negative. By itself it may be the column's usual side, or crores."""
+        numerals = self._numerals
+        credits = [text for text in numerals if numerals[text].negative and re.search(LEDGER_SIDE, text)]
+        if credits and not any(not each.negative and each.body.strip("0.,") for each in numerals.values()):
+            cause = "could be positive or negative, since the column has no debit to set it against."
+            remedy = "Write the amounts without `CR`, and with a minus sign where they are negative."
+            self._source.refuse("D135", credits, lambda text: f"`{text}` {cause}", remedy)
+        return "CR as negative" if credits else ""
+
     def _unit(self, mark: str, multiples: Mapping[str, str]) -> tuple[str | None, str]:
         """The unit of the cells that carry none of their own, with the reason for it."""
         request, header = self._source.request, self._source.claim.header
@@ -127,6 +139,9 @@ class NumberColumn:
         elif unit is None and multiples and self._kind == "money":
             unit = next(iter(multiples)) if len(multiples) == 1 else UNKNOWN
             origin = listed(f"`{note}`" for note in dict.fromkeys(multiples.values()))
+        if unit in MULTIPLES and not request.unit and self._source.origin.shows_scaled:
+            cause = f"The unit `{unit}`, from {origin}, may only be how a number format shows whole amounts."
+            self._refuse_unit(cause, self._units("units", unit))
         if unit is not None and unit not in suitable:
             cause = f"The unit `{unit}`, from {origin}, does not suit a {self._kind} column."
             if unit == UNKNOWN:

@@ -15,6 +15,8 @@ CURRENCY_CODES = (
     "usd|cad|eur|gbp|chf|jpy|aud|nzd|zar|sek|nok|dkk|pln|czk|huf|ron|cny|rmb|hkd|sgd|inr|brl|mxn|ngn|kes"
 )
 CURRENCY = rf"(?:us|ca|c|au|a|nz|hk|s|r)?\$(?: ?(?:us|ca)\b)?|[€£¥₹₦]|{CURRENCY_CODES}|zł|kč|kr"
+LEDGER_SIDE = r"(?i)(?<![a-z])[cd]r\.?$"
+"""As in a ledger of receivables, `DR` is positive and `CR` negative."""
 SUFFIX_POWERS = {"%": -2, "‰": -3, "bp": -4}
 MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
 
@@ -84,6 +86,13 @@ def read_numeral(text: str) -> Numeral:
     return Numeral(negative, body, int(exponent), suffix, currency, marks)
 
 
+def is_number(text: str) -> bool:
+    try:
+        return bool(read_numeral(text))
+    except ValueError:
+        return False
+
+
 @cache
 def _body_pattern(mark: str) -> re.Pattern[str]:
     group = ",.".replace(mark, "")
@@ -98,6 +107,15 @@ def _read_affixes(before: str, after: str) -> tuple[bool, str, str] | None:
     if "#" in before + after:
         return None
     around = f"{before}#{after}".lower().replace("−", "-").replace("–", "-")
+    if side := re.search(LEDGER_SIDE, around):
+        plain = _read_affixes(before, after[: side.start() - len(around)])
+        is_plain = (
+            plain
+            and not plain[0]
+            and not plain[1]
+            and not re.search(LEDGER_SIDE, around[: side.start()].rstrip())
+        )
+        return (side[0][0] == "c", "", plain[2]) if plain and is_plain else None
     currencies = re.findall(CURRENCY, around)
     around = "".join(re.sub(CURRENCY, "", around).split())
     found = re.fullmatch(r"([-+(]?)#(\)?)(%|‰|bps?|x|×|)([-)]?)", around)

@@ -17,6 +17,10 @@ class Problems:
         self.request = request
         self._told: dict[tuple[str, str], list[Diagnostic]] = {}
         self._counts: Counter[tuple[str, str]] = Counter()
+        self.doubts: list[Diagnostic] = []
+
+    def doubt(self, code: str, place: object, cause: str, remedy: str) -> None:
+        self.doubts.append(Diagnostic(code, cause, remedy, place=str(place), severity="warning"))
 
     def add(self, code: str, place: object, cause: str, remedy: str, subject: str = "") -> None:
         """Repeats of a code on one subject, such as a column, are counted after the first few."""
@@ -44,11 +48,24 @@ class Problems:
             raise MethError(*diagnostics)
 
 
+def quoted(text: str) -> str:
+    """As a TOML string."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def toml_key(name: str) -> str:
+    return name if name.isascii() and name.isidentifier() else quoted(name)
+
+
 def mapping_line(name: str, header: str, unit: str | None = None) -> str:
-    quoted = json.dumps(header, ensure_ascii=False)
-    key = name if name.isascii() and name.isidentifier() else json.dumps(name, ensure_ascii=False)
-    value = f'{{ column = {quoted}, unit = "{unit}" }}' if unit else quoted
-    return f"columns = {{ {key} = {value} }}"
+    value = f'{{ column = {quoted(header)}, unit = "{unit}" }}' if unit else quoted(header)
+    return f"columns = {{ {toml_key(name)} = {value} }}"
+
+
+def damaged(file: str, kind: str, error: BaseException) -> MethError:
+    detail = str(error).partition("\n")[0][:200].rstrip(".") or type(error).__name__
+    cause = f"This {kind} is damaged, or in a form that cannot be read ({detail})."
+    return MethError(Diagnostic("D107", cause, "Open it, and save it again.", place=file))
 
 
 def past_limit(file: str, most: int, things: str) -> MethError:

@@ -10,8 +10,9 @@ from methlang.interpreter.files.grid import DataRows, cell_at
 from methlang.interpreter.files.headers import NUMERIC_KINDS, Claim
 from methlang.interpreter.files.layout import Layout
 from methlang.interpreter.files.markers import SPREADSHEET_ERROR
+from methlang.interpreter.files.numerals import is_number
 from methlang.interpreter.files.problems import Problems
-from methlang.interpreter.files.totals import TOTAL_HINT, Totals, is_number
+from methlang.interpreter.files.totals import TOTAL_HINT, Totals
 from methlang.interpreter.files.written_dates import is_date
 
 _NOTE = (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
@@ -9,6 +10,8 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+    from methlang.dsl.diagnostics import Diagnostic
 
 ColumnKind = Literal["money", "percent", "number", "date", "month", "yes/no", "text"]
 
@@ -34,18 +37,31 @@ class ColumnRequest(NamedTuple):
     """`days`, `months` or `years`. A header such as `Term (months)` matches only its own measure."""
 
 
+class Wide(NamedTuple):
+    """Two requested columns, in whose place the file may have one column for each label of the key."""
+
+    key: str
+    value: str
+    measure: str | None = None
+    """Where the labels are numbers, what they count."""
+
+
 class TableRequest(NamedTuple):
     table: str
     """The name under `[data]`, for remedies that quote a line of TOML."""
     file: str
     """The file's name as the deal gives it, for messages."""
     columns: Sequence[ColumnRequest]
-    dates: Literal["day first", "month first"] | None = None
+    dates: Literal["day first", "month first", "year first"] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     other_columns: ColumnKind | None = None
     """Read every unclaimed column too, as this kind, under its header: a wide file of rates."""
     other_unit: str | None = None
+    wide: Wide | None = None
+    """Sets the two above, where the file turns out to be wide."""
+    sheet: str | None = None
+    last_row: Literal["total", "data"] | None = None
 
 
 class CellPlace(NamedTuple):
@@ -57,14 +73,17 @@ class CellPlace(NamedTuple):
     header: str
     text: str
     """The cell as it was written."""
+    sheet: str = ""
 
     @property
     def address(self) -> str:
+        """`F17` or, in a workbook, `Aging!F17`."""
         letters, column = "", self.column
         while column:
             column, letter = divmod(column - 1, 26)
             letters = chr(65 + letter) + letters
-        return f"{letters}{self.row}"
+        sheet = self.sheet if re.fullmatch(r"\w*", self.sheet) else "'" + self.sheet.replace("'", "''") + "'"
+        return f"{sheet}{'!' * bool(sheet)}{letters}{self.row}"
 
     def __str__(self) -> str:
         return f"{self.file}, row {self.row}, column {self.header} ({self.address})"
@@ -112,3 +131,6 @@ class DataFile(NamedTuple):
     form: str
     """How it was read, in words: `UTF-8, separated by semicolons, headers in row 3`."""
     skipped: Sequence[SkippedRows]
+    sheet: str = ""
+    doubts: Sequence[Diagnostic] = ()
+    """Warnings on how it was read, such as rows of totals that were left out."""

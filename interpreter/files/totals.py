@@ -8,10 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 
 from methlang.interpreter.files.grid import DataRows, Scaling, cell_at
-from methlang.interpreter.files.headers import Claim
+from methlang.interpreter.files.headers import NUMERIC_KINDS, Claim
 from methlang.interpreter.files.layout import Layout
 from methlang.interpreter.files.markers import DASHES, is_missing
-from methlang.interpreter.files.numerals import read_numeral
+from methlang.interpreter.files.numerals import is_number, read_numeral
 from methlang.interpreter.files.problems import Problems
 from methlang.interpreter.files.written_dates import is_date
 
@@ -23,13 +23,7 @@ _AVERAGE = r"(?:weighted )?(?:average|avg|mean)|ytd"
 _COMPANY = r"(?i)\b(?:s\.?a\.?s?|se|inc|ltd|llc|plc|gmbh|ag|nv|bv|corp|co|limited|spa|pty)\.?$"
 # Each figure may have been rounded, so a printed total is only near the sum.
 _TOLERANCE = 1e-3
-
-
-def is_number(text: str) -> bool:
-    try:
-        return bool(read_numeral(text))
-    except ValueError:
-        return False
+_SAMPLE_ROWS = 50
 
 
 class Totals:
@@ -42,6 +36,11 @@ class Totals:
         self._dates = [claim.offset for claim in claims if claim.request.kind in ("date", "month")]
         self._labels = [claim.offset for claim in claims if claim.request.kind == "text"]
         self._figures = [claim.offset for claim in claims if claim.request.kind in ("money", "number")]
+        self._amounts = [claim.offset for claim in claims if claim.request.kind == "money"]
+        self._keys = [
+            claim.offset for claim in claims if claim.request.required and claim.request.kind != "money"
+        ]
+        self._numbers = [claim.offset for claim in claims if claim.request.kind in NUMERIC_KINDS]
         self._claimed = [claim.offset for claim in claims]
         self._sums: dict[tuple[int, str], list[float]] = {}
         self._run_start = layout.start
@@ -56,13 +55,18 @@ class Totals:
 
     def _judge(self, index: int, row: Sequence[str]) -> bool:
         column, label = next((column, cell) for column, cell in enumerate(row) if cell)
+        if index == self.last_row and (stated := self._problems.request.last_row):
+            return stated == "total"
         if any(is_date(cell_at(row, at)) for at in self._dates):
             return False
         named = any(_is_filled(cell_at(row, at)) for at in self._labels if at != column)
         if is_number(label):
             unkeyed = column > 0 and any(self._layout.grid.row(self._layout.start)[:column])
             unkeyed = unkeyed and not named and column not in self._labels and index == self.last_row
-            return unkeyed and self._rows_summed(index, row) > 1
+            if unkeyed:
+                return self._rows_summed(index, row) > 1
+            is_keyed = named or column in self._labels or any(cell_at(row, at) for at in self._keys)
+            return index == self.last_row and not is_keyed and self._judge_unlabelled(index, row)
         words = label.lower().strip(" :*.()-=")
         if len(words) > 80 or re.search(_COMPANY, words):
             return False
@@ -87,7 +91,39 @@ class Totals:
         if doubtful:
             cause = f"`{label}` could be a row of totals or a record: its figures do not settle which."
             remedy = "Delete the row if it is a total. If it is a name, write it in full, such as `Total SA`."
+            if last:
+                remedy = self._problems.setting('last_row = "total"', 'last_row = "data"')
             self._problems.add("D121", self._layout.record_place(index), cause, remedy)
+        return False
+
+    def _judge_unlabelled(self, index: int, row: Sequence[str]) -> bool:
+        """The last row of a table with no key, such as a loan pool. As a record, a total would double it."""
+        above = [
+            self._layout.grid.row(at)
+            for at in range(self._layout.start, index)[:_SAMPLE_ROWS]
+            if at not in self._passed
+        ]
+        if len(above) < 2 or not any(self._is_sum(column, index, row, above) for column in self._amounts):
+            return False
+        others = [at for at in self._numbers if at not in self._amounts and cell_at(above[0], at)]
+        if others and not any(_is_filled(cell_at(row, at)) for at in others):
+            return True
+        place, cause = self._layout.record_place(index), "The last row's amount is the sum of those above it"
+        remedy = self._problems.setting('last_row = "total"', 'last_row = "data"')
+        if len(above) < _SAMPLE_ROWS and any(_stands_apart(at, row, above) for at in others):
+            self._problems.doubt("D163", place, f"{cause}. It is read as data, by its other figures.", remedy)
+        else:
+            self._problems.add("D121", place, f"{cause}, so it could be a total.", remedy)
+        return False
+
+    def _is_sum(self, column: int, index: int, row: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
+        # A few rows are enough to rule out nearly every last row, without adding up millions.
+        for mark in self._problems.request.decimal or ".,":
+            figure = _size(cell_at(row, column), mark)
+            if figure and figure * (1 + _TOLERANCE) >= sum(
+                _size(cell_at(each, column), mark) or 0 for each in above
+            ):
+                return self._rows_summed(index, row) > 1
         return False
 
     def _rows_summed(self, index: int, row: Sequence[str]) -> int:
@@ -129,6 +165,16 @@ class Totals:
             }
             self._sums[column, mark] = list(accumulate(cells.sizes(scalings, mark), initial=0.0))
         return self._sums[column, mark]
+
+
+def _stands_apart(column: int, row: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
+    """Whether a figure can be neither an average nor the sum of those above."""
+    for mark in ".,":
+        figure, *sizes = (_size(cell_at(each, column), mark) for each in (row, *above))
+        known = [size for size in sizes if size is not None]
+        if figure is not None and len(known) == len(sizes):
+            return not min(known) <= figure <= max(known) and abs(sum(known) - figure) > _TOLERANCE * figure
+    return False
 
 
 def _is_filled(cell: str) -> bool:

@@ -9,7 +9,7 @@ from functools import cache
 from methlang.dsl.dates import month_number
 from methlang.interpreter.files.spelling import unaccented
 
-DAY_FIRST, MONTH_FIRST = "day first", "month first"
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
 TIME_OF_DAY = (
     r"(?:T|,? +)(?:[01]?[0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9](?:[.,][0-9]+)?)?"
     r"(?: ?[AaPp][Mm])?(?: ?(?:Z|UTC|GMT|[-+][0-9]{2}(?::?[0-9]{2})?))?$"
@@ -17,6 +17,7 @@ TIME_OF_DAY = (
 SERIAL = r"[1-7][0-9]{4}(?:[.,]0+|[.,][0-9]{1,2}|[.,][0-9]{4,})?"
 
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
+_DAYS_FROM_1900_TO_1904 = 1462
 _YEARS = range(1900, 2200)
 _LAST_SHORT_YEAR = 68
 # English, French, German, Italian, Spanish, Dutch and Portuguese.
@@ -39,9 +40,11 @@ _WEEKDAY = r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?\b"
 _Parts = tuple[int, int, int | None]
 
 
-def read_date(text: str, as_month: bool) -> dict[str, int]:
+def read_date(text: str, as_month: bool, year_first: bool = False, from_1904: bool = False) -> dict[str, int]:
     """The date or month under each order that fits. The order is `""` where the form leaves no doubt."""
-    candidates = _candidates(text) if len(text) <= 60 else {}
+    candidates = (
+        _candidates(_with_century(text) if year_first else text, from_1904) if len(text) <= 60 else {}
+    )
     if not as_month and any(day is None for _, _, day in candidates.values()):
         raise ValueError(f"`{text}` names no day, and a date needs one.")
     readings = {}
@@ -64,7 +67,11 @@ def is_date(text: str) -> bool:
         return False
 
 
-def _candidates(text: str) -> dict[str, _Parts]:
+def _with_century(text: str) -> str:
+    return f"{_year(text[:2])}{text[2:]}" if re.match(r"[0-9]{2}[-/. ](?!.*[0-9]{4})", text) else text
+
+
+def _candidates(text: str, from_1904: bool) -> dict[str, _Parts]:
     if ":" in text:
         text = re.sub(TIME_OF_DAY, "", text)
     if found := re.fullmatch(r"([0-9]{4})[-/mM ]([0-9]{1,2})", text):
@@ -81,7 +88,7 @@ def _candidates(text: str) -> dict[str, _Parts]:
     if found := re.fullmatch(r"([0-9]{1,2})(?:[-/. ]([0-9]{4})|/(1[3-9]|[2-9][0-9]))", text):
         return {"": (_year(found[2] or found[3]), int(found[1]), None)}
     if re.fullmatch(SERIAL, text):
-        moment = date.fromordinal(_SERIAL_ZERO + int(text[:5]))
+        moment = date.fromordinal(_SERIAL_ZERO + from_1904 * _DAYS_FROM_1900_TO_1904 + int(text[:5]))
         return {"": (moment.year, moment.month, moment.day)}
     parts = _with_month_name(text)
     return {"": parts} if parts else {}

@@ -36,7 +36,10 @@ def test_forms(cells, expected, large):
         (["1.234"], "money", "D133"),
         (["1,234 $"], "money", "D133"),
         (["1.5", "2,5"], "money", "D134"),
-        *(([cell], "money", "D131") for cell in ["12abc", "1,23,4", "(5", "-5-", "5 CR", "inf", "5k", "1 2"]),
+        *(
+            ([cell], "money", "D131")
+            for cell in ["12abc", "1,23,4", "(5", "-5-", "-5 CR", "5 CR DR", "inf", "5k", "1 2"]
+        ),
         *(([cell], "money", "D130") for cell in ["#REF!", "#DIV/0!", "#N/A", "#####", "#WERT!"]),
         (["#REF!"], "text", "D130"),
         (["1e999999999"], "money", "D132"),
@@ -133,6 +136,8 @@ def test_cents_come_back_exactly(cents, marks, large):
         f"{'-' * (c < 0)}{abs(c) // 100:,}".replace(",", marks[0]) + f"{marks[1]}{abs(c) % 100:02}"
         for c in cents
     ]
-    table = read(one_column(cells), ColumnRequest("x", "money", unit="thousands"), large=large)
+    table = read(
+        one_column(cells), ColumnRequest("x", "money", unit="thousands"), large=large, last_row="data"
+    )
     assert values(table, "x") == [10 * c for c in cents]
     assert list(table.columns["x"].floats()) == [float(10 * c) for c in cents]
