@@ -25,7 +25,7 @@ parser-tables: .venv/installed
 # mypy and import-linter cannot follow setuptools' package map, so they read a tree of links.
 tree:
 	@rm -rf .tree && mkdir -p .tree/methlang
-	@for path in app/*.py app/py.typed app/commands dsl interpreter methodologies reports; do \
+	@for path in app/*.py app/py.typed app/commands app/server dsl interpreter methodologies reports; do \
 		ln -s ../../$$path .tree/methlang/; done
 
 $(BIN)/python:

@@ -123,8 +123,13 @@ class Builder(Transformer[Word, Any]):
             return _literal(parts[-1])
         return Literal(("-" if len(parts) > 1 else "") + parts[-1].span.text, _whole(parts))
 
-    def under(self, parts: Parts) -> f.With:
-        return f.With(parts[0].span.to(parts[-1].value.span), parts[0], parts[1:])
+    def under(self, parts: Parts) -> f.Formula:
+        body, settings, end = parts[0], parts[1:], parts[-1].value.span
+        # After an `if` with no brackets, `with` reads as part of the last case, and so it is.
+        if isinstance(body, f.Cases) and body.span.end == body.outcomes[-1].span.end:
+            last = self.under([body.outcomes[-1], *settings])
+            return f.Cases(body.span.to(end), body.conditions, [*body.outcomes[:-1], last])
+        return f.With(body.span.to(end), body, settings)
 
     def search(self, parts: Parts) -> f.Solve:
         start, end, *step, condition = _formulas(parts)

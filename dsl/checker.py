@@ -23,6 +23,14 @@ def load_model(name: str, folder: Path | None = None) -> Model:
 
 
 def check_program(program: Program) -> Model:
+    draft = draft_program(program)
+    if draft.problems:
+        raise MethError(*draft.problems)
+    return draft.model
+
+
+def draft_program(program: Program) -> Draft:
+    """As much of the model as can be made, with its problems in the order of their places."""
     draft = Draft(program)
     _read_outline(draft)
     # Order in the file does not matter, so each pass declares what the next may name.
@@ -37,10 +45,8 @@ def check_program(program: Program) -> Model:
         check_definition(draft, next(iter(draft.unchecked)))
     _declare(draft, _SHOWN)
     draft.problems += cycles.link(draft.model)
-    if draft.problems:
-        unique = {str(problem): problem for problem in draft.problems}
-        raise MethError(*sorted(unique.values(), key=_place))
-    return draft.model
+    draft.problems = sorted({str(problem): problem for problem in draft.problems}.values(), key=_place)
+    return draft
 
 
 def _declare(draft: Draft, declarers: dict[str, Declare]) -> None:

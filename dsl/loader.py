@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,33 +28,38 @@ class Program(NamedTuple):
     missing_files: list[str]
     inherited: list[Source]
     """The files that came in through `extends`."""
+    unsaved: Mapping[Path, str]
+    """An editor's text of a file, by its resolved path."""
 
 
-def locate(name: str, folder: Path) -> Path | None:
+def locate(name: str, folder: Path, unsaved: Collection[Path] = ()) -> Path | None:
     """A `.meth` file beside the one that names it, or else in the shipped library."""
     file = name if name.lower().endswith(".meth") else f"{name}.meth"
     # Unlike Path.is_file, this answers no to a name that the system refuses.
-    return next((path for path in (folder / file, LIBRARY / file) if os.path.isfile(path)), None)
+    paths = (folder / file, LIBRARY / file)
+    return next(
+        (path for path in paths if os.path.isfile(path) or (unsaved and path.resolve() in unsaved)), None
+    )
 
 
-def load_program(name: str, folder: Path) -> Program:
-    path = LIBRARY / f"{name}.meth" if name in shipped_names() else locate(name, folder)
+def load_program(name: str, folder: Path, unsaved: Mapping[Path, str] | None = None) -> Program:
+    path = LIBRARY / f"{name}.meth" if name in shipped_names() else locate(name, folder, unsaved or ())
     if path is None:
         remedy = did_you_mean(name, shipped_names(), "Give the path of a `.meth` file, or see `meth list`.")
         raise MethError(Diagnostic("N005", f"There is no methodology `{name}`.", remedy))
-    program = Program(path.stem, [], [], [], set(), [], [])
-    _include(program, path, path.parent, set())
+    program = Program(path.stem, [], [], [], set(), [], [], unsaved or {})
+    _include(program, path, path.parent)
     _apply_replacements(program)
     return program
 
 
-def _include(program: Program, path: Path, root: Path, included: set[Path]) -> None:
-    if path.resolve() in included:
+def _include(program: Program, path: Path, root: Path) -> None:
+    resolved = path.resolve()
+    if any(source.path == resolved for source in program.sources):
         return
-    included.add(path.resolve())
-    if len(included) > MOST_FILES:
+    if len(program.sources) >= MOST_FILES:
         raise MethError(Diagnostic("S008", f"A methodology uses at most {MOST_FILES} files.", "Join some."))
-    source = _read(path, root)
+    source = read_source(resolved, root, program.unsaved)
     parsed = parse_file(source)
     program.sources.append(source)
     program.problems.extend(parsed.problems)
@@ -61,9 +67,9 @@ def _include(program: Program, path: Path, root: Path, included: set[Path]) -> N
     for declaration in parsed.declarations:
         if declaration.keyword not in ("use", "extends"):
             program.declarations.append(declaration)
-        elif used := locate(declaration.text, path.parent):
+        elif used := locate(declaration.text, path.parent, program.unsaved):
             known = len(program.sources)
-            _include(program, used, root, included)
+            _include(program, used, root)
             if declaration.keyword == "extends":
                 program.inherited.extend(program.sources[known:])
         else:
@@ -98,10 +104,13 @@ def _apply_replacements(program: Program) -> None:
             program.problems.append(Diagnostic("N001", cause, remedy, [Mark(replacement.span)]))
 
 
-def _read(path: Path, root: Path) -> Source:
+def read_source(path: Path, root: Path, unsaved: Mapping[Path, str] | None = None) -> Source:
+    path = path.resolve()
     # Reports show this name, so it must not depend on where the files are kept.
-    start = LIBRARY if path.resolve().is_relative_to(LIBRARY.resolve()) else root
-    name = Path(os.path.relpath(path.resolve(), start.resolve())).as_posix()
+    start = LIBRARY if path.is_relative_to(LIBRARY.resolve()) else root
+    name = Path(os.path.relpath(path, start.resolve())).as_posix()
+    if unsaved and path in unsaved:
+        return Source(name, unsaved[path], path=path)
     try:
         with path.open("rb") as file:
             content = file.read(MOST_FILE_BYTES + 1)
@@ -111,4 +120,4 @@ def _read(path: Path, root: Path) -> Source:
     if len(content) > MOST_FILE_BYTES:
         cause = f"A rule file has at most {MOST_FILE_BYTES:,} bytes."
         raise MethError(Diagnostic("S008", cause, "Split it, and `use` the parts.", place=name))
-    return Source(name, decode(content, name)[0], hashlib.sha256(content).hexdigest())
+    return Source(name, decode(content, name)[0], hashlib.sha256(content).hexdigest(), path)

@@ -33,12 +33,9 @@ class ParsedFile(NamedTuple):
 
 def parse_file(source: Source) -> ParsedFile:
     parsed = ParsedFile([], [], set())
-    starts = [found.start() for found in _DECLARATION_START.finditer(source.text)]
-    for start, end in pairwise([0, *starts, len(source.text)]):
-        if _NOTHING.fullmatch(source.text, start, end):
-            continue
+    for span in declaration_spans(source):
         try:
-            declaration = _parse(Span(source, start, end), "declaration")
+            declaration = _parse(span, "declaration", [])
             for statement in (declaration, *declaration.clauses):
                 for formula in statement.formulas:
                     _check_size(formula)
@@ -46,14 +43,28 @@ def parse_file(source: Source) -> ParsedFile:
             parsed.declarations.append(declaration)
         except MethError as error:
             parsed.problems.extend(error.diagnostics)
-            parsed.broken_names.update(_DECLARED_NAME.findall(source.text[start:end]))
+            parsed.broken_names.update(_DECLARED_NAME.findall(span.text))
     return parsed
+
+
+def declaration_spans(source: Source) -> list[Span]:
+    """Each runs up to the next, so it holds the comments that follow it."""
+    starts = [found.start() for found in _DECLARATION_START.finditer(source.text)]
+    spans = [Span(source, start, end) for start, end in pairwise([0, *starts, len(source.text)])]
+    return [span for span in spans if not _NOTHING.fullmatch(source.text, span.start, span.end)]
+
+
+def typed_words(declaration: Span) -> list[Word]:
+    """Only the parser can tell a keyword from a name that is spelt like one."""
+    words: list[Word] = []
+    _parse(declaration, "declaration", words)
+    return words
 
 
 def parse_formula(span: Span) -> Formula:
     if _NOTHING.fullmatch(span.text):
         raise error_at(span, "S001", "A value is missing here.", "Write a number or a name.")
-    formula: Formula = _parse(span, "formula")
+    formula: Formula = _parse(span, "formula", [])
     _check_size(formula)
     return formula
 
@@ -64,10 +75,9 @@ def _terminals() -> dict[str, str]:
     return {terminal.pattern.value: terminal.name for terminal in lark_parser().terminals}
 
 
-def _parse(span: Span, start: str) -> Any:
+def _parse(span: Span, start: str, before: list[Word]) -> Any:
     parser: Any = lark_parser().parse_interactive(start=start)
     terminals = _terminals()
-    before: list[Word] = []
     word: Word | None = None
     try:
         for word in words_in(span):

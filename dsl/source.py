@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import NamedTuple
 
 
 class Source:
     """The text of one file, under the name that messages and reports show."""
 
-    __slots__ = ("name", "sha256", "text")
+    __slots__ = ("name", "path", "sha256", "text")
 
-    def __init__(self, name: str, text: str, sha256: str = "") -> None:
+    def __init__(self, name: str, text: str, sha256: str = "", path: Path | None = None) -> None:
         self.name = name
         self.text = text
         self.sha256 = sha256
+        self.path = path
 
 
 class Span(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any
 
 from methlang.dsl.checker import load_model
 from methlang.dsl.diagnostics import Diagnostic, MethError
-from methlang.dsl.model import Definition, Dimension, Exhibit
+from methlang.dsl.model import Definition, Dimension, Exhibit, Model
 from methlang.interpreter.deals.assembly import assemble
 from methlang.interpreter.deals.deal_file import Deal, read_deal
 from methlang.interpreter.deals.facts import Facts
@@ -32,9 +32,9 @@ from methlang.interpreter.values import show
 class Evaluation:
     """Making one checks the refusals. `conclude` evaluates the verdict; all else waits to be asked for."""
 
-    def __init__(self, facts: Facts, deal: Deal, vectorise: bool = True) -> None:
+    def __init__(self, facts: Facts, deal: Deal, vectorise: bool = True, runs: Runs | None = None) -> None:
         self.facts, self.model, self.deal = facts, facts.model, deal
-        self.runs = Runs(facts, vectorise)
+        self.runs = runs or Runs(facts, vectorise)
         self.run = self.runs.base
         self.name = deal.content.name or deal.path.stem
         self.findings = self._notices("refusal")
@@ -131,20 +131,28 @@ def open_deal(
     methodology: str | None = None,
     settings: Mapping[str, Any] | None = None,
     settings_place: str = "--set",
+    data: Mapping[str, Any] | None = None,
 ) -> Evaluation:
-    """A methodology named by the caller is found from the working folder; the deal's own, from the deal's."""
     deal = read_deal(path)
+    return Evaluation(
+        assemble(model_for(deal, methodology), deal, settings or {}, settings_place, data), deal
+    )
+
+
+def model_for(deal: Deal, methodology: str | None) -> Model:
+    """A methodology named by the caller is found from the working folder; the deal's own, from the deal's."""
     if not methodology and not deal.content.methodology:
         remedy = 'Add `methodology = "…"` at the top, or pass `-m`. `meth list` shows the shipped ones.'
-        raise MethError(Diagnostic("D004", "The deal names no methodology.", remedy, place=path.name))
+        raise MethError(Diagnostic("D004", "The deal names no methodology.", remedy, place=deal.path.name))
     try:
-        model = load_model(methodology) if methodology else load_model(deal.content.methodology, path.parent)
+        return (
+            load_model(methodology) if methodology else load_model(deal.content.methodology, deal.path.parent)
+        )
     except MethError as error:
         place = "" if methodology else deal.place("methodology")
         raise MethError(
             *(each if each.marks or each.place else each._replace(place=place) for each in error.diagnostics)
         ) from None
-    return Evaluation(assemble(model, deal, settings or {}, settings_place), deal)
 
 
 def _raise_refusals(findings: list[Finding]) -> None:

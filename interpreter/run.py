@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import decimal
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -43,7 +44,7 @@ class Runs:
         self.facts, self.vectorise = facts, vectorise
         self.program = program_of(facts.model)
         self.descent = Descent()
-        self.cell_count = 0
+        self.cell_count = self.search_count = 0
         self.searches: list[tuple[Step, f.Solve, Search]] = []
         self.by_changes: dict[frozenset[tuple[Definition, Value]], Run] = {}
         self.texts: list[str] = []
@@ -52,7 +53,17 @@ class Runs:
         """These three are the vector evaluator's."""
         self._reach: dict[Definition, set[Definition]] = {}
         self._users: dict[Definition, list[Definition]] = {}
+        self.original: Runs | None = None
+        self.varied_reach: set[Definition] = set()
         self.base = self.run({})
+
+    def varied(self, facts: Facts, varied: Collection[Definition]) -> Runs:
+        """Runs on facts that differ in these definitions only. What they cannot reach is not evaluated again."""
+        runs = copy.copy(self)
+        runs.facts, runs.by_changes, runs.searches, runs.cell_count = facts, {}, [], 0
+        runs.original, runs.varied_reach = self, set().union(*map(self.reach, varied))
+        runs.base = runs.run({})
+        return runs
 
     def run(self, changes: dict[Definition, Value]) -> Run:
         key = frozenset(changes.items())
@@ -110,7 +121,9 @@ class Run:
 
     def owner_of(self, definition: Definition) -> Run:
         """The run with only those changes that can reach the definition."""
-        changes, reach = self.changes, self.runs.reach
+        changes, reach, original = self.changes, self.runs.reach, self.runs.original
+        if original and definition not in self.runs.varied_reach:
+            return original.run(changes).owner_of(definition)
         if definition in changes:
             return self.runs.run({definition: changes[definition]})
         relevant = {changed: value for changed, value in changes.items() if definition in reach(changed)}

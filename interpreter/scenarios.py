@@ -54,6 +54,7 @@ def changes_of(run: Run, seen: Seen, formula: f.With, at: Key) -> dict[Definitio
 def solve(run: Run, seen: Seen, formula: f.Solve, at: Key) -> Value:
     """Scan, then narrow on the vector evaluator. The traced one confirms both sides of the turn."""
     search = seen[formula] = Search()
+    run.runs.search_count += 1
     searcher = _Searcher(run, formula, at)
     exact = run.runs.program.exact
     start, end = (exact[edge](run, seen, at) for edge in (formula.start, formula.end))

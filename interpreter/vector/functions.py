@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from datetime import date
 from fractions import Fraction
 from typing import Any
 
@@ -85,6 +86,20 @@ def _rounding(to_whole: Callable[[Array], Array], step_at: float) -> Callable[[A
     return rounded
 
 
+def _on_calendar(
+    convert: Callable[[Array], Array], start: int, unit: str, result_start: int
+) -> Callable[[Array], Array]:
+    """NumPy counts days and months from 1970."""
+
+    def converted(moments: Array) -> Array:
+        known = (np.nan_to_num(moments, nan=start) - start).astype(np.int64).astype(f"datetime64[{unit}]")
+        return moments * 0.0 + convert(known).astype(np.int64) + result_start
+
+    return converted
+
+
+_DAY_1970, _MONTH_1970 = date(1970, 1, 1).toordinal(), 1970 * 12
+
 ON_ARRAYS: dict[str, Callable[..., Array]] = {
     "power": _finite(_power),
     "sqrt": _finite(np.sqrt),
@@ -96,6 +111,11 @@ ON_ARRAYS: dict[str, Callable[..., Array]] = {
     "round_down": _rounding(np.floor, 0.0),
     "low": lambda between: getattr(between, "low", between),
     "high": lambda between: getattr(between, "high", between),
+    "month_of": _on_calendar(lambda days: days.astype("datetime64[M]"), _DAY_1970, "D", _MONTH_1970),
+    "month_start": _on_calendar(lambda months: months.astype("datetime64[D]"), _MONTH_1970, "M", _DAY_1970),
+    "month_end": _on_calendar(
+        lambda months: (months + 1).astype("datetime64[D]"), _MONTH_1970, "M", _DAY_1970 - 1
+    ),
     "distance": lambda later, earlier: later - earlier,
     "shift": lambda moment, length: np.where(
         np.abs(length - np.floor(length)) > 0, math.nan, moment + length

@@ -96,7 +96,9 @@ def _settled(lanes: RowLanes, formula: f.Aggregate, at: Key, traced: Any) -> tup
     counts, values, weights = row_groups.item_arrays(lanes, formula, at)
     if varies(counts) or counts != 1.0:
         taken = np.flatnonzero(np.broadcast_to(counts, lanes.size) != 0.0)
-        counts, values, weights = (each[taken] if varies(each) else each for each in (counts, values, weights))
+        counts, values, weights = (
+            each[taken] if varies(each) else each for each in (counts, values, weights)
+        )
     else:
         taken = lanes.rows.positions if lanes.rows.is_whole else np.arange(lanes.size)
     if not any(np.isnan(each).any() for each in (counts, values, weights)):

@@ -7,7 +7,7 @@ lane's traced run, so that judgements, tables and overrides behave exactly as th
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from methlang.interpreter.descent import Descent
 from methlang.interpreter.trace import Missing
 from methlang.interpreter.values import Key
 from methlang.interpreter.vector import folds
-from methlang.interpreter.vector.lanes import ABSENT, Lane, Lanes, varies
+from methlang.interpreter.vector.lanes import ABSENT, Lane, Lanes, varies, where
 from methlang.interpreter.vector.row_sums import quietly
 
 if TYPE_CHECKING:
@@ -44,32 +44,37 @@ class _Cells(dict[Key, Lane]):
 
     def __init__(self, lanes: ScenarioLanes, definition: Definition) -> None:
         super().__init__()
-        runs = lanes.run.runs
-        changed = [each for each in lanes.changed if definition in runs.reach(each)]
-        is_set = definition in lanes.changed or definition in lanes.run.facts.entries
-        self.on_arrays = (
-            definition.kind == "rule"
-            and not is_set
-            and runs.rests_on_projection(definition)
-            and any(each in lanes.differing for each in changed)
-            and all(dimension.kind != "rows" for dimension in definition.dimensions)
-        )
-        self.differing = [each for each in changed if each in lanes.differing]
+        self.differing = [each for each in lanes.differing if definition in lanes.run.runs.reach(each)]
+        by_row = any(dimension.kind == "rows" for dimension in definition.dimensions)
+        self.on_arrays = bool(self.differing) and not by_row and lanes.suits_arrays(definition)
         self.ranges: list[tuple[int, Any]] | None = None
 
 
 class ScenarioLanes(Lanes):
     def __init__(self, runs: Sequence[Run]) -> None:
-        super().__init__(runs[0])
-        self.runs, self.size = runs, len(runs)
-        self.changed = {changed for run in runs for changed in run.changes}
-        first = runs[0].changes
-        self.differing = {
-            each for each in self.changed if any(run.changes.get(each) != first.get(each) for run in runs)
+        changed, first = {changed for run in runs for changed in run.changes}, runs[0].changes
+        differing = {
+            each for each in changed if any(run.changes.get(each) != first.get(each) for run in runs)
         }
+        self._start(runs[0], runs, differing)
+
+    def _start(self, common: Run, runs: Sequence[Run], differing: set[Definition]) -> None:
+        """`common` gives the cells that nothing in `differing` can reach."""
+        super().__init__(common)
+        self.runs, self.size, self.differing = runs, len(runs), differing
         self._cells: dict[Definition, _Cells] = {}
         self._representatives: dict[frozenset[Definition], tuple[list[Run], Any]] = {}
         self._descent = Descent()
+
+    def suits_arrays(self, definition: Definition) -> bool:
+        is_set = any(
+            definition in each for each in (self.differing, self.run.changes, self.run.facts.entries)
+        )
+        return definition.kind == "rule" and not is_set and self.run.runs.rests_on_projection(definition)
+
+    def what_differs(self, group: frozenset[Definition]) -> Iterable[Key]:
+        """For each lane, its values of these definitions."""
+        return (tuple(run.changes.get(each) for each in group) for run in self.runs)
 
     def read(self, formula: f.Read, key: Key) -> Lane:
         target = formula.target
@@ -79,15 +84,17 @@ class ScenarioLanes(Lanes):
             pass
         if target.kind == "function" and (any(map(varies, key)) or self._known(target).differing):
             return self.evaluate(target.formulas["value"], key)
+        return self.cell(target, key)
+
+    def cell(self, target: Definition, key: Key) -> Lane:
         if not self._descent.stack:
             return self.for_each_key(
                 key, lambda plain: self._descent.resolve((self._cell, target, plain), self._settle_loop)
             )
-        return (
-            self.for_each_key(key, lambda plain: self._cell(target, plain))
-            if any(type(part) is not float or part != part for part in key)
-            else self._cell(target, key)
-        )
+        for part in key:
+            if type(part) is not float or part != part:
+                return self.for_each_key(key, lambda plain: self._cell(target, plain))
+        return self._cell(target, key)
 
     def supplied(self, formula: f.Presence, key: Key) -> Lane:
         assert isinstance(formula.subject, f.Read)
@@ -113,13 +120,10 @@ class ScenarioLanes(Lanes):
                 if formula.domain == "all" and not formula.group and _is_scenario(formula.body):
                     return self._side_by_side(formula, at)
                 return folds.aggregate(self, formula, at)
-        exact = self.run.runs.program.exact[formula]
-        return self._by_lane(formula, at, lambda run, decoded: self.encode(exact(run, {}, decoded)))
+        return self._by_lane(formula, at)
 
     def outside(self, values: Lane, limit: Lane, is_outside: Lane) -> Lane:
-        return np.where(is_outside, np.where(abs(values - limit) < _ROUNDING_DUST, limit, math.nan), values)[
-            ()
-        ]
+        return where(is_outside, where(abs(values - limit) < _ROUNDING_DUST, limit, math.nan), values)
 
     def _known(self, definition: Definition) -> _Cells:
         if definition not in self._cells:
@@ -180,9 +184,10 @@ class ScenarioLanes(Lanes):
             places: dict[Key, int] = {}
             chosen: list[Run] = []
             inverse = []
-            for run in self.runs:
-                place = places.setdefault(tuple(run.changes.get(each) for each in group), len(places))
-                chosen += [run] * (place == len(chosen))
+            for lane, values in enumerate(self.what_differs(group)):
+                place = places.setdefault(values, len(places))
+                if place == len(chosen):
+                    chosen.append(self.runs[lane])
                 inverse.append(place)
             self._representatives[group] = chosen, np.array(inverse)
         chosen, spread = self._representatives[group]
@@ -194,12 +199,15 @@ class ScenarioLanes(Lanes):
         except Missing as missing:
             return ABSENT if missing.is_excusable else math.nan
 
-    def _by_lane(self, formula: f.Formula, at: Key, work: Callable[[Run, Key], Any]) -> Any:
-        values = [
-            self.attempt(work, run, decoded) if decoded is not None else math.nan
-            for run, decoded in self._decoded_lanes(formula, at)
-        ]
-        return _stacked(values, slice(None))
+    def _by_lane(self, formula: f.Formula, at: Key) -> Lane:
+        exact = self.run.runs.program.exact[formula]
+
+        def traced(run: Run, decoded: Key | None) -> Lane:
+            return math.nan if decoded is None else self.encode(exact(run, {}, decoded))
+
+        return _stacked(
+            [self.attempt(traced, *lane) for lane in self._decoded_lanes(formula, at)], slice(None)
+        )
 
     def _decoded_lanes(self, formula: f.Formula, at: Key) -> list[tuple[Run, Key | None]]:
         used = [each for each in f.variables_of(formula) if each.position < len(at)]

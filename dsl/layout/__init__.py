@@ -1,0 +1,1 @@
+"""The one layout of a rule file, as `meth fmt` writes it."""
