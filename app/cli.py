@@ -13,7 +13,19 @@ from typing import NoReturn
 
 from methlang.version import VERSION
 
-COMMANDS = ("run", "explain", "check", "test", "list")
+COMMANDS = (
+    "run",
+    "explain",
+    "compare",
+    "solve",
+    "sensitivity",
+    "diff",
+    "check",
+    "test",
+    "fmt",
+    "lsp",
+    "list", "init",
+)
 _INTERRUPTED = 130
 
 

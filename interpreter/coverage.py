@@ -25,7 +25,7 @@ class Part(NamedTuple):
 
 
 class Coverage:
-    """Over any number of models: a part of a shared file is reached if an example of any of them reaches it."""
+    """A part of a shared file is reached if an example of any model that is included reaches it."""
 
     def __init__(self) -> None:
         self._parts: dict[_Key, Part] = {}

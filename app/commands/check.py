@@ -2,39 +2,37 @@
 
 from __future__ import annotations
 
-import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from methlang.commands.deal_arguments import add_settings, warn
+from methlang.commands.rule_files import Review, add_lint_options, each_target
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("targets", metavar="FILE", nargs="+", help="a .meth file, a shipped name or a deal")
+    parser.add_argument(
+        "targets", metavar="FILE", nargs="+", help="a .meth file, a folder, a shipped name or a deal"
+    )
     parser.add_argument("-m", "--methodology", help="for a deal, a methodology in place of its own")
     add_settings(parser)
+    add_lint_options(parser)
 
 
 def execute(arguments: Namespace) -> int:
-    from methlang.dsl.checker import load_model
-    from methlang.dsl.diagnostics import MethError, printable
+    from methlang.dsl.diagnostics import MethError
 
-    status = 0
-    for target in arguments.targets:
+    review = Review(arguments)
+    for target in each_target(arguments.targets):
         try:
             if target.lower().endswith(".toml"):
-                from methlang.interpreter.evaluation import open_deal
+                from methlang.interpreter.deals.inspection import inspect_deal
 
-                warn(
-                    open_deal(Path(target), arguments.methodology, dict(arguments.settings))
-                    .conclude()
-                    .warnings()
-                )
+                errors, warnings = inspect_deal(Path(target), arguments.methodology, dict(arguments.settings))
+                warn(warnings)
+                if errors:
+                    raise MethError(*errors)
             else:
-                load_model(target)
-            print(printable(f"{target}: no errors"))
+                review.check_rules(target)
         except MethError as error:
-            count = len(error.diagnostics)
-            print(f"{error}\n\n{printable(target)}: {count} error{'s' * (count != 1)}", file=sys.stderr)
-            status = 1
-    return status
+            review.failed(target, error.diagnostics)
+    return review.finish()

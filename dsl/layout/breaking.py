@@ -35,7 +35,7 @@ def _keyword(part: Part) -> str:
 def _stays_whole(page: Page, parts: list[Part], tail: int) -> bool:
     """Three cases or more read best as a list, however short they are."""
     pieces = flattened(parts)
-    return sum(_keyword(part) == "else" for part in parts) < 2 and page.fits(pieces, tail)
+    return sum(_keyword(part) == "else" for part in parts[1:]) < 2 and page.fits(pieces, tail)
 
 
 def _write(page: Page, parts: list[Part], hang: int, tail: int) -> None:
@@ -59,7 +59,8 @@ def _write(page: Page, parts: list[Part], hang: int, tail: int) -> None:
 
 def _starts_cases(parts: list[Part]) -> bool:
     keywords = [_keyword(part) for part in parts]
-    return "if" in keywords and "else" in keywords and all(keywords[: keywords.index("if")])
+    start = keywords.index("if") if "if" in keywords else len(keywords)
+    return "else" in keywords[start:] and all(keywords[:start])
 
 
 def _cut(parts: list[Part], joints: tuple[str, ...]) -> list[list[Part]]:
@@ -73,8 +74,8 @@ def _cut(parts: list[Part], joints: tuple[str, ...]) -> list[list[Part]]:
         if keyword in joints and has_value and not is_bound and (is_outer or not in_cases):
             cuts.append([])
         cuts[-1].append(part)
-        has_value, in_cases = has_value or not keyword, (in_cases and not is_outer) or keyword == "else"
-        in_cases = in_cases or keyword == "then"
+        in_cases = (in_cases and not is_outer) or (has_value and keyword == "then")
+        has_value = has_value or not keyword
     return cuts
 
 
@@ -100,10 +101,11 @@ def _write_joined(page: Page, terms: list[list[Part]], hang: int, tail: int, is_
 
 
 def _write_cases(page: Page, parts: list[Part], hang: int, tail: int) -> None:
-    cases: list[list[list[Part]]] = [[[]]]
-    """Each case is its condition, then its outcome. The last has only an outcome."""
+    start = [_keyword(part) for part in parts].index("if")
+    # Each case is its condition, then its outcome. The last has only an outcome.
+    cases = [[parts[:start]]]
     inner_ifs, is_open = 0, False
-    for part in parts:
+    for part in parts[start:]:
         keyword = _keyword(part)
         if keyword == "if":
             inner_ifs, is_open = inner_ifs + is_open, True

@@ -71,7 +71,7 @@ def _declaration_lines(declaration: Statement, pieces: list[Piece]) -> list[str]
 
 
 def _lines_between(comments: list[Comment], declaration: Statement, following: Statement | None) -> list[str]:
-    """Indented comments stay with the declaration above. One-line declarations of a kind may stand together."""
+    """Indented comments stay with the declaration above. One-liners of a kind may stand together."""
     own = next((place for place, each in enumerate(comments) if not each.is_indented), len(comments))
     is_list = (
         following is not None

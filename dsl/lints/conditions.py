@@ -155,7 +155,7 @@ def identity(formula: f.Formula) -> Hashable:
         case f.Presence():
             head = formula.test
         case _:
-            return type(formula), formula.span.text
+            return type(formula).__name__, formula.span.text
     return (head, *map(identity, f.parts_of(formula)))
 
 

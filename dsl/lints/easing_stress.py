@@ -69,7 +69,7 @@ def _against_the_trend(axis: Headings, line: list[_Point]) -> Finding | None:
 
 
 def _is_stress(axis: Headings, line: list[_Point]) -> bool:
-    """Whether more is harder. With two keys on the scale, one may be an obligor's, which runs the other way."""
+    """Whether more is harder. Of two ratings, one may be an obligor's, which runs the other way."""
     definition = axis.definition
     if sum(each.type == definition.variables[axis.axis].type for each in definition.variables) > 1:
         return False

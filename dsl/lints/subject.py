@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from methlang.dsl.diagnostics import Diagnostic, Mark
@@ -67,10 +68,10 @@ class Subject:
 
 def own_sources(model: Model) -> list[Source]:
     """The files that the author can change: the shipped ones are not, for a file outside the library."""
-    if is_shipped(model.sources[0]):
+    if is_shipped(model.sources[0].path):
         return model.sources
-    return [source for source in model.sources if not is_shipped(source)]
+    return [source for source in model.sources if not is_shipped(source.path)]
 
 
-def is_shipped(source: Source) -> bool:
-    return source.path is not None and source.path.resolve().is_relative_to(LIBRARY.resolve())
+def is_shipped(path: Path | None) -> bool:
+    return path is not None and path.is_relative_to(LIBRARY.resolve())
