@@ -22,4 +22,6 @@ def test_the_run_agrees(run):
 def test_class_a_fails_first_at_5_2_times_and_passes_again_higher_up(meth):
     finished = meth("run", CASE / "deal.toml", "--json").json
     assert 5.21 < finished["results"]["break_even_charge_off_multiple"]["A"] < 5.22
-    assert any("break_even_charge_off_multiple[A]" in each and "again" in each for each in finished["warnings"])
+    assert any(
+        "break_even_charge_off_multiple[A]" in each and "again" in each for each in finished["warnings"]
+    )
