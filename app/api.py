@@ -47,6 +47,12 @@ class Result:
             raise ValueError(f"depth must be 0 or more, not {depth}")
         return Explanation(self._evaluation.named(name), depth, expand)
 
+    def report(self, path: str | PathLike[str], template: str | PathLike[str] | None = None) -> None:
+        """As `meth report`: the ending of `path` picks the format."""
+        from methlang.reports.formats import write_report
+
+        write_report(self._evaluation, Path(path), None if template is None else Path(template))
+
     def __repr__(self) -> str:
         return summary.as_text(self._evaluation, {})
 
@@ -56,7 +62,11 @@ def evaluate(
     *,
     methodology: str | PathLike[str] | None = None,
     inputs: Mapping[str, Any] | None = None,
+    data: Mapping[str, Any] | None = None,
 ) -> Result:
-    """`methodology` and `inputs` do what `-m` and `--set` do. Bad rules or data raise `MethError`."""
+    """`methodology` and `inputs` do what `-m` and `--set` do. Bad rules or data raise `MethError`.
+
+    `data` gives tables in place of the deal's files: each a path, or a pandas or Polars frame.
+    """
     name = None if methodology is None else str(methodology)
-    return Result(open_deal(Path(deal), name, inputs, "inputs:").conclude())
+    return Result(open_deal(Path(deal), name, inputs, "inputs:", data).conclude())

@@ -15,6 +15,7 @@ from methlang.version import VERSION
 
 COMMANDS = (
     "run",
+    "report",
     "explain",
     "compare",
     "solve",
@@ -24,7 +25,8 @@ COMMANDS = (
     "test",
     "fmt",
     "lsp",
-    "list", "init",
+    "list",
+    "init",
 )
 _INTERRUPTED = 130
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 
 from methlang.dsl.model import Definition
 from methlang.interpreter.files.table import CellPlace
@@ -14,6 +14,8 @@ from methlang.reports.formula.working import Working, working
 _MOST_OPENED = 30
 _MOST_OPENED_TO_A_DEPTH = 2_000
 _MOST_SEARCHED = 400
+_MOST_FOLDED = 3
+STATES = {"repeat": "explained elsewhere in this tree", "alike": "by the same rule", "cut": "…"}
 
 
 @dataclass(slots=True)
@@ -75,6 +77,20 @@ def derivation(step: Step, depth: int | None = None) -> Branch:
             state = "repeat" if branch.step in opened else "alike" if is_alike else "cut"
             branch.state = "open" if _is_given(branch.working) else state
     return root
+
+
+def folded(branches: list[Branch]) -> list[list[Branch]]:
+    """Runs of a window's other months take one line: their values are in the line above."""
+    entries = []
+    for (_, state), group in groupby(branches, lambda each: (each.step.definition, each.state)):
+        members = list(group)
+        is_folded = state in ("alike", "cut") and len(members) > _MOST_FOLDED
+        entries += [members] if is_folded else [[each] for each in members]
+    return entries
+
+
+def fold_words(entry: list[Branch]) -> str:
+    return f"{entry[0].step.name} to {entry[-1].step.name}: {len(entry)} cells by the same rule"
 
 
 def _is_given(shown: Working) -> bool:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterator
-from itertools import groupby
 
 from methlang.dsl.diagnostics import printable
 from methlang.interpreter.results import Result
 from methlang.interpreter.run import Run
 from methlang.interpreter.trace import Step
 from methlang.reports.columns import aligned
-from methlang.reports.derivation import Branch, derivation
+from methlang.reports.derivation import STATES, Branch, derivation, fold_words, folded
 from methlang.reports.formula.digits import figure_of, shown
 from methlang.reports.formula.text import as_text, aside_text, item_text
 from methlang.reports.origins import citation_words, line_of, run_words
@@ -20,8 +19,6 @@ _WIDTH = 110
 _NARROWEST = 60
 _MOST_EXPLAINED = 4
 _MOST_LISTED = 24
-_MOST_FOLDED = 3
-STATES = {"repeat": "explained elsewhere in this tree", "alike": "by the same rule", "cut": "…"}
 
 
 class Explanation:
@@ -88,20 +85,6 @@ def _lines(branch: Branch, first: str, later: str, run: Run) -> Iterator[str]:
             yield from _lines(entry[0], later + tee, later + rail, step.run if changes else run)
         else:
             yield f"{later}{tee}{fold_words(entry)}"
-
-
-def folded(branches: list[Branch]) -> list[list[Branch]]:
-    """Runs of a window's other months take one line: their values are in the line above."""
-    entries = []
-    for (_, state), group in groupby(branches, lambda each: (each.step.definition, each.state)):
-        members = list(group)
-        is_folded = state in ("alike", "cut") and len(members) > _MOST_FOLDED
-        entries += [members] if is_folded else [[each] for each in members]
-    return entries
-
-
-def fold_words(entry: list[Branch]) -> str:
-    return f"{entry[0].step.name} to {entry[-1].step.name}: {len(entry)} cells by the same rule"
 
 
 def _details(branch: Branch) -> Iterator[str]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from methlang.dsl.model import Definition
+import re
+
+from methlang.dsl.model import Definition, Model
 from methlang.dsl.source import Span
 from methlang.dsl.tables import Range
 from methlang.interpreter.files.table import CellPlace
@@ -17,6 +19,7 @@ _PLAIN = {
     "default": "Not given, so the default is used.",
     "with": "Set for this run.",
 }
+_TYPED_NAME = re.compile(r"`([\w.]+)(?:\[([^`]*)\])?`")
 _UNSET = ("midpoint", "minimum", "maximum")
 
 
@@ -64,16 +67,27 @@ def citation_words(definition: Definition, with_document: bool = False) -> str:
     )
 
 
-def run_words(run: Run, in_words: bool = False, since: Run | None = None) -> str:
+def run_words(run: Run, by_label: bool = False, since: Run | None = None) -> str:
     """`target_rating = AA, speed = high`. Empty for the deal's own run."""
     told = []
     for definition, value in run.changes.items():
         if since and since.changes.get(definition) == value:
             continue
-        name = definition.about.label if in_words else definition.short_name
+        name = definition.about.label if by_label else definition.short_name
         is_varied = hasattr(value, "cells")
         told.append(f"{name} changed" if is_varied else f"{name} = {show(value, definition.type, 3)}")
     return ", ".join(sorted(told))
+
+
+def in_words(text: str, model: Model) -> str:
+    """A message with each `name` as a reader calls it."""
+
+    def label(found: re.Match[str]) -> str:
+        definition = model.find(found[1])
+        labels = f" ({found[2]})" if found[2] else ""
+        return f"“{definition.about.label}”{labels}" if definition else found[0]
+
+    return _TYPED_NAME.sub(label, text)
 
 
 def _range(step: Step) -> Range | None:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from methlang.dsl import formulas as f
 from methlang.dsl.units import COUNT, NUMBER
 from methlang.interpreter.operations import height
-from methlang.interpreter.trace import Gathering, Item, Step
+from methlang.interpreter.trace import Fitting, Gathering, Item, Step
+from methlang.interpreter.values import show
 from methlang.reports.formula import layout as lay
 from methlang.reports.formula.digits import value_figure
 from methlang.reports.formula.layout import Figure, Node, Word
 from methlang.reports.formula.notation import notation
 from methlang.reports.formula.substitution import (
+    Aside,
     ListedItem,
     Listing,
     Substitution,
@@ -52,6 +54,25 @@ def gathered(outer: Substitution, formula: f.Aggregate, found: Gathering) -> Nod
         for item, each in zip(items, listed, strict=True)
     ]
     return _written_out(formula, items, figures)
+
+
+def fitted(outer: Substitution, formula: f.Fit, found: Fitting) -> Node:
+    """The parameters, and the points that the curve misses by most."""
+    for parameter, value in zip(formula.parameters, found.parameters, strict=True):
+        kind, name = parameter.variable.type, parameter.variable.name
+        exact = Figure(show(value, kind, 4), value, kind)
+        outer.asides.append(Aside("least squares gives", lay.Name(name, name.replace("_", " ")), None, exact))
+    items = []
+    for item in sorted(found.items, key=lambda item: -abs(item.weight - item.value))[:_MOST_LISTED]:
+        inner, curve = Substitution(item.seen, outer.run, outer), value_figure(item.weight, formula.type)
+        inner.aside("against", formula.observed, value_figure(item.value, formula.type))
+        observed, inner.asides = inner.asides, []
+        numbers = inner.line(formula.curve, curve)
+        items.append(listed_item(point_words(item.label, formula.variable), numbers, curve, observed))
+    caption = f"the result is the root mean square error at {len(found.items):,} points; the worst fitted"
+    error = value_figure(found.value, formula.type)
+    outer.listings.append(Listing(notation(formula.curve), caption, items, error))
+    return value_figure(found.value, formula.type)
 
 
 def _listed(outer: Substitution, formula: f.Aggregate, item: Item) -> ListedItem:

@@ -69,6 +69,10 @@ def notation(formula: f.Formula) -> Node:
             return Phrase([_held(formula.body, Binding.OR), Word("with"), *listed(settings)])
         case f.Solve():
             return _solve(formula)
+        case f.Fit():
+            return _fit(formula)
+        case f.Fitted():
+            return Phrase([Word("fitted in"), notation(formula.fit)])
     return Phrase([Word(_written(formula))])
 
 
@@ -193,3 +197,9 @@ def _solve(formula: f.Solve) -> Node:
         if edge:
             parts += [Word(words), _held(edge, Binding.SUM)]
     return Phrase([*parts, Word(formula.mode), _held(formula.condition, Binding.OR)], Binding.CHOICE)
+
+
+def _fit(formula: f.Fit) -> Node:
+    parts = [Word("fit"), notation(formula.curve), Word("to"), notation(formula.observed)]
+    parts += [Word("over"), _variable(formula.variable)]
+    return Phrase([*parts, Word("where"), notation(formula.where)] if formula.where else parts)

@@ -94,6 +94,14 @@ class Substitution:
                 return self._under(formula, self.seen[formula])
             case f.Solve():
                 return self._search(formula, self.seen[formula])
+            case f.Fit():
+                from methlang.reports.formula.gatherings import fitted
+
+                return fitted(self, formula, self.seen[formula])
+            case f.Fitted():
+                fit = self.seen[formula.fit]
+                self.read.append(fit)
+                return value_figure(fit.seen[fit.formula].parameters[formula.number], formula.type)
         # A label that only picks a cell is not recorded.
         return names.notation(formula) if found is None else value_figure(found, formula.type)
 

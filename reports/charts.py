@@ -1,0 +1,215 @@
+"""Draws a chart as SVG. Its text stays text, and the same chart gives the same bytes."""
+
+from __future__ import annotations
+
+import io
+import math
+import re
+import textwrap
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from methlang.dsl.diagnostics import printable
+from methlang.reports.document.parts import Chart, Curve
+
+_COLOURS = ["#1f4e79", "#d08a2e", "#4f9a94", "#8a5a96", "#7f8b96", "#8fb8de", "#6b7d2c"]
+_REFERENCE_COLOURS = ["#a3261f", "#333333", "#7a5c00"]
+_DASHES = [(0, (5, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2))]
+_WIDTH, _PLOT_HEIGHT, _LINE, _LETTER = 4.7, 2.05, 0.175, 0.068
+"""In inches. Margins are worked out from these, since matplotlib's own layout draws everything twice."""
+_MOST_TICKS = 6
+_MOST_IN_LEGEND = 24
+_STYLE: dict[str, Any] = {
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans"],
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.edgecolor": "#8a939b",
+    "axes.axisbelow": True,
+    "axes.labelcolor": "#4a535c",
+    "xtick.color": "#4a535c",
+    "ytick.color": "#4a535c",
+    "ytick.major.size": 0,
+}
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+
+
+def as_svg(chart: Chart, salt: str) -> str:
+    """`salt` keeps the ids of one page's charts apart."""
+    import matplotlib
+    from matplotlib.backends.backend_svg import FigureCanvasSVG
+
+    written = io.StringIO()
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        # A user's own matplotlibrc must not reach the report, and the reader's fonts draw the glyphs.
+        matplotlib.rcParams.update(
+            {**matplotlib.rcParamsDefault, **_STYLE, "svg.hashsalt": salt, "backend": "svg"}
+        )
+        warnings.filterwarnings("ignore", "Glyph")
+        FigureCanvasSVG(_drawn(chart)).print_svg(written, metadata=_NO_METADATA)
+    svg = written.getvalue()
+    return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
+
+
+def _drawn(chart: Chart) -> Any:
+    from matplotlib.figure import Figure
+
+    figure = Figure(dpi=72)
+    axes = figure.add_axes((0, 0, 1, 1))
+    is_barred = chart.kind == "bars" or (
+        chart.kind == "stack" and (not chart.positions or len(chart.points) < 3)
+    )
+    places = list(range(len(chart.points))) if is_barred or not chart.positions else chart.positions
+    own = [curve for curve in chart.curves if not curve.is_reference]
+    references = [curve for curve in chart.curves if curve.is_reference]
+    handles = _draw_own(axes, chart, own, places, is_barred)
+    handles += [
+        _draw_reference(axes, curve, places, number, is_barred) for number, curve in enumerate(references)
+    ]
+    ticks = _label_points(axes, chart, places)
+    tick_lines = max((text.count("\n") + 1 for text in ticks), default=1)
+    left = _label_values(axes, chart) * _LETTER + 0.12
+    labels = [_cut(curve.label, 66) for curve in (*own, *references)]
+    if len(labels) > _MOST_IN_LEGEND:
+        kept = [0, len(own) // 2, len(own) - 1, *range(len(own), len(labels))]
+        handles, labels = [handles[each] for each in kept], [labels[each] for each in kept]
+    columns = max(1, min(len(labels), int(_WIDTH / (max(map(len, labels)) * _LETTER + 0.55))))
+    legend = math.ceil(len(labels) / columns) * _LINE + 0.1
+    below = legend + (tick_lines + (chart.grid.axis != "Month")) * _LINE + 0.12
+    height = below + _PLOT_HEIGHT + 0.25
+    figure.set_size_inches(_WIDTH, height)
+    axes.set_position((left / _WIDTH, below / height, 1 - (left + 0.28) / _WIDTH, _PLOT_HEIGHT / height))
+    figure.legend(
+        handles,
+        labels,
+        loc="upper left",
+        bbox_to_anchor=(0, legend / height),
+        ncols=columns,
+        frameon=False,
+        borderaxespad=0,
+        labelspacing=0.3,
+        columnspacing=1.2,
+        handlelength=1.6,
+    )
+    if unit := _unit_words(chart):
+        figure.text(0.005, 1 - 0.13 / height, unit, color="#4a535c")
+    return figure
+
+
+def _draw_own(axes: Any, chart: Chart, curves: list[Curve], places: Any, is_barred: bool) -> list[Any]:
+    handles, floor = [], [0.0] * len(places)
+    for number, (curve, colour) in enumerate(zip(curves, _colours(len(curves)), strict=False)):
+        values = _with_gaps(curve)
+        tops = [low + value for low, value in zip(floor, values, strict=True)]
+        if chart.kind == "bars":
+            width = 0.7 / len(curves)
+            middles = [place - 0.35 + width * (number + 0.5) for place in places]
+            handles.append(axes.bar(middles, values, width, color=colour))
+        elif chart.kind == "stack" and is_barred:
+            handles.append(axes.bar(places, values, 0.7, floor, color=colour))
+        elif chart.kind == "stack":
+            handles.append(axes.fill_between(places, floor, tops, color=colour, linewidth=0))
+        else:
+            is_sparse = not chart.positions or sum(value is not None for value in curve.values) < 3
+            handles += axes.plot(
+                places, values, color=colour, linewidth=1.4, marker="o" * is_sparse, markersize=3
+            )
+        floor = tops
+    if chart.kind == "bars" and len(curves) * len(places) <= 8:
+        for number, bars in enumerate(handles):
+            figures = [line.figures[chart.curves.index(curves[number])] for line in chart.grid.lines]
+            axes.bar_label(
+                bars, [each.text if each and len(each.text) < 9 else "" for each in figures], padding=2
+            )
+        axes.margins(y=0.1)
+    if not is_barred and chart.positions:
+        axes.margins(x=0)
+    return handles
+
+
+def _draw_reference(axes: Any, curve: Curve, places: Any, number: int, is_barred: bool) -> Any:
+    style = {
+        "color": _REFERENCE_COLOURS[number % 3],
+        "linestyle": _DASHES[(number + number // 3) % 3],
+        "linewidth": 1.2,
+    }
+    values = _with_gaps(curve)
+    if is_barred:
+        edges = [place + side for place in places for side in (-0.5, 0.5)]
+        return axes.plot(edges, [value for value in values for _ in range(2)], **style)[0]
+    return axes.plot(places, values, **style)[0]
+
+
+def _label_points(axes: Any, chart: Chart, places: Any) -> list[str]:
+    count = len(places)
+    if chart.positions:
+        stride = next(
+            each for each in (1, 2, 3, 6, 12, 24, 36, 60, 120, count) if count <= each * _MOST_TICKS
+        )
+        numbers = [number for number, each in enumerate(chart.positions) if each % stride == 0]
+        numbers = numbers if 2 <= len(numbers) <= _MOST_TICKS + 1 else list(range(0, count, stride))
+    else:
+        numbers = list(range(0, count, math.ceil(count / 12)))
+    room = max(int((_WIDTH - 0.9) / len(numbers) / _LETTER), 4)
+    texts = [printable(chart.points[number]) for number in numbers]
+    texts = [textwrap.fill(text, room, max_lines=3, placeholder="…") for text in texts]
+    axes.set_xticks([places[number] for number in numbers], texts)
+    if chart.grid.axis != "Month":
+        axes.set_xlabel(printable(chart.grid.axis))
+    return texts
+
+
+def _label_values(axes: Any, chart: Chart) -> int:
+    """Gives the length of the longest label."""
+    from matplotlib.ticker import MaxNLocator
+
+    low, high = axes.get_ylim()
+    least = min((value for curve in chart.curves for value in curve.values if value is not None), default=0)
+    if least >= 0:
+        low = 0
+    ticks = [
+        float(each) for each in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 1e-9))
+    ]
+    written = _writer(chart, max(map(abs, ticks)))
+    texts = [written(tick) for tick in ticks]
+    axes.set_yticks(ticks, texts)
+    axes.set_ylim(ticks[0], ticks[-1])
+    axes.grid(axis="y", color="#e1e4e8", linewidth=0.7)
+    return max(map(len, texts))
+
+
+def _writer(chart: Chart, largest: float) -> Callable[[float], str]:
+    style = chart.value_type.style
+    scale, ending = {"percent": (0.01, "%"), "multiple": (1, "x")}.get(style, (1, ""))
+    if not ending and largest >= 1e6:
+        scale, ending = (1e9, "bn") if largest >= 1e9 else (1e6, "m")
+    return lambda value: f"{round(value / scale, 9) + 0:,.9g}{ending if value or style else ''}".replace(
+        "-", "−"
+    )
+
+
+def _unit_words(chart: Chart) -> str:
+    kind = chart.value_type
+    words = kind.per.strip() if kind.style or kind.units[0] or not any(kind.units) else str(kind)
+    return words.capitalize()
+
+
+def _colours(count: int) -> list[Any]:
+    if count <= len(_COLOURS):
+        return _COLOURS
+    from matplotlib import colormaps
+
+    return [colormaps["viridis"](0.85 * number / (count - 1)) for number in range(count)]
+
+
+def _with_gaps(curve: Curve) -> list[float]:
+    return [math.nan if value is None else value for value in curve.values]
+
+
+def _cut(text: str, most: int) -> str:
+    text = printable(text)
+    return text if len(text) <= most else f"{text[: most - 1]}…"

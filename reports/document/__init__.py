@@ -1,0 +1,1 @@
+"""What a report holds, in no particular format. `assembly.document` makes it."""
