@@ -1,0 +1,1 @@
+"""What differs between two methodologies, and why a figure moved between two evaluations."""

@@ -1,0 +1,1 @@
+"""What `meth diff` prints, as text or as JSON."""
