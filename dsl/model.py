@@ -126,7 +126,10 @@ class Definition:
 
     @property
     def is_projected(self) -> bool:
-        return any(dimension.kind == "projection" for dimension in self.dimensions)
+        for variable in self.variables:
+            if variable.dimension and variable.dimension.kind == "projection":
+                return True
+        return False
 
     @property
     def short_name(self) -> str:

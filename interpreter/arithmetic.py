@@ -27,9 +27,9 @@ def as_fraction(value: Value) -> Value:
 
 
 def as_decimal(value: Value) -> Value:
-    if type(value) is Fraction:
-        return DECIMALS.divide(value.numerator, value.denominator)
-    return value if type(value) is Decimal else Decimal(value)
+    if type(value) is Decimal:
+        return value
+    return DECIMALS.divide(*value.as_integer_ratio()) if type(value) is Fraction else Decimal(value)
 
 
 def within_bounds(value: Fraction) -> Fraction:

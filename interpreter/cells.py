@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from methlang.dsl.dates import month_text
 from methlang.dsl.diagnostics import listed
+from methlang.dsl.formulas import Constant
 from methlang.dsl.model import Definition
 from methlang.interpreter import judgements, lookup
 from methlang.interpreter.bounds import check_bounds, evaluated
@@ -33,22 +34,30 @@ class _Rule:
     """Most cells are of rules that the deal does not touch, so this settles what it can once."""
 
     def __init__(self, definition: Definition, run: Run) -> None:
-        program = run.runs.program
-        self.is_projected = definition.is_projected
-        self.functions = program.decimal if self.is_projected else program.exact
-        self.formula, self.opening = definition.formulas["value"], definition.formulas.get("opening")
-        self.is_bounded = len(definition.formulas) > 1 + bool(self.opening)
-        self.times = [
-            each.position for each in definition.variables if each.dimension and each.dimension.is_time
-        ]
-        self.ranges: list[Value] | None = None
+        program, formulas = run.runs.program, definition.formulas
+        self.function = (program.decimal if definition.is_projected else program.exact)[formulas["value"]]
+        self.opening = formulas.get("opening")
+        self.is_bounded = len(formulas) > 1 + bool(self.opening)
+        floor = formulas.get("low") if len(formulas) == 2 + bool(self.opening) else None
+        self.is_never_negative = isinstance(floor, Constant) and floor.value == 0
+        self.ranges: list[Value] = []
+        self.checks: list[tuple[int, Value]] | None = None
 
     def fill(self, step: Step) -> Value:
-        run, key = step.run, step.key
-        if self.ranges is None:
-            self.ranges = [_admitted(run, variable.dimension) for variable in step.definition.variables]
-        for part, admitted in zip(key, self.ranges, strict=True):
-            if admitted is not None and (type(part) not in (int, str) or part not in admitted):
+        key = step.key
+        if self.checks is None:
+            self.ranges = [_admitted(step.run, variable.dimension) for variable in step.definition.variables]
+            self.checks = [
+                (position, labels) for position, labels in enumerate(self.ranges) if labels is not None
+            ]
+            self.times = [
+                each.position
+                for each in step.definition.variables
+                if each.dimension and each.dimension.is_time
+            ]
+        for position, admitted in self.checks:
+            part = key[position]
+            if (type(part) is not int and type(part) is not str) or part not in admitted:
                 if self._is_opening(step):
                     return evaluated(step, "opening", as_origin=True)
                 _admit(step)
@@ -56,8 +65,10 @@ class _Rule:
                 break
         if self.opening:
             self._catch_up(step)
-        value = self.functions[self.formula](run, step.seen, key)
-        return check_bounds(step, value) if self.is_bounded else value
+        value = self.function(step.run, step.seen, key)
+        if self.is_bounded and not (self.is_never_negative and value >= 0):
+            return check_bounds(step, value)
+        return value
 
     def _is_opening(self, step: Step) -> bool:
         if not self.opening or not self.ranges or not self.ranges[self.times[-1]]:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import Any, TypeVar
 
-_DEEPEST = 120
+DEEPEST = 120
 _FRAMES = 30_000
 
+Result = TypeVar("Result")
 Task = tuple[Callable[[Any, Any], Any], Hashable, Hashable]
 """A memoising function and its two arguments."""
 
@@ -20,6 +21,18 @@ class _TooDeep(BaseException):
         self.chain = chain
 
 
+def with_room(work: Callable[[], Result]) -> Result:
+    """Do deeply recursive work in one large block of Python's frame stack.
+
+    CPython maps and unmaps a 16 kB block each time that calls cross the end of one, which an evaluator
+    does all the time. A frame as large as this one gets a 2 MB block, half of which is left for the work.
+    """
+    return work()
+
+
+with_room.__code__ = with_room.__code__.replace(co_stacksize=2**17)
+
+
 class Descent:
     def __init__(self) -> None:
         self.stack: list[Task] = []
@@ -27,7 +40,7 @@ class Descent:
 
     def enter(self, task: Task) -> None:
         """The caller pops `stack` when the task ends, however it ends."""
-        if len(self.stack) >= _DEEPEST:
+        if len(self.stack) >= DEEPEST:
             raise _TooDeep([*self.stack, task])
         self.stack.append(task)
 

@@ -14,6 +14,7 @@ from methlang.interpreter.deals.deal_file import Deal, read_deal
 from methlang.interpreter.deals.facts import Facts
 from methlang.interpreter.deals.giving import find_cell, place_labels
 from methlang.interpreter.deals.written import BadValue
+from methlang.interpreter.descent import with_room
 from methlang.interpreter.failures import failure, why_not
 from methlang.interpreter.findings import (
     Finding,
@@ -25,6 +26,7 @@ from methlang.interpreter.findings import (
 from methlang.interpreter.progress import counted
 from methlang.interpreter.results import Result, result_of
 from methlang.interpreter.run import Runs
+from methlang.interpreter.scenarios import condition_words
 from methlang.interpreter.tabulation import Tabulation, tabulate
 from methlang.interpreter.values import show
 
@@ -36,6 +38,9 @@ class Evaluation:
         self.facts, self.model, self.deal = facts, facts.model, deal
         self.runs = runs or Runs(facts, vectorise)
         self.run = self.runs.base
+        self.methodology: str | None = None
+        self.settings: Mapping[str, Any] = {}
+        """These two are what the caller asked for in place of the deal's own."""
         self.name = deal.content.name or deal.path.stem
         self.findings = self._notices("refusal")
         _raise_refusals(self.findings)
@@ -43,6 +48,9 @@ class Evaluation:
         self.triggers: list[tuple[Result, list[TriggerState]]] = []
 
     def conclude(self) -> Evaluation:
+        return with_room(self._conclude)
+
+    def _conclude(self) -> Evaluation:
         self.outputs = {
             each.definition: self.result(each.definition) for each in counted("Results", self.model.outputs)
         }
@@ -106,15 +114,13 @@ class Evaluation:
                 for step in result.failed
                 if step.missing and (not step.missing.is_excusable or step.missing.code == "E013")
             ]
-            told += [f"`{step.name}` has no value. {why_not(step)}" for step in bad[:5]]
+            told += [f"{step.title} has no value. {why_not(step)}" for step in bad[:5]]
         for step, formula, search in self.runs.searches:
             if step.run is self.run:
-                condition = " ".join(formula.condition.span.text.split())
                 value, again = (show(each, formula.type) for each in (search.value, search.turns_again))
-                told.append(
-                    f"`{step.name}` is {value}, the first turn of `{condition}`, "
-                    f"but it turns back again by {again}."
-                )
+                condition = condition_words(formula.condition)
+                state = "holds" if formula.mode == "while" else "ceases to hold"
+                told.append(f"{step.title} is {value}, but {condition} {state} again by {again}.")
         return list(dict.fromkeys(told))
 
     def _notices(self, *kinds: str) -> list[Finding]:
@@ -134,9 +140,10 @@ def open_deal(
     data: Mapping[str, Any] | None = None,
 ) -> Evaluation:
     deal = read_deal(path)
-    return Evaluation(
-        assemble(model_for(deal, methodology), deal, settings or {}, settings_place, data), deal
-    )
+    facts = assemble(model_for(deal, methodology), deal, settings or {}, settings_place, data)
+    evaluation = Evaluation(facts, deal)
+    evaluation.methodology, evaluation.settings = methodology, settings or {}
+    return evaluation
 
 
 def model_for(deal: Deal, methodology: str | None) -> Model:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 Functions = Mapping[f.Formula, Any]
 MOST_TRACED_ROWS = 30
 _LONGEST_WINDOW = 12_000
+_LABELLED = ("all", "earlier", "later")
 
 
 def moved(at: Key, variable: f.Variable, label: Value) -> Key:
@@ -51,12 +52,20 @@ def aggregate(run: Run, seen: Seen, formula: f.Aggregate, at: Key, functions: Fu
     assert formula.variable.dimension
     found = seen[formula] = Gathering()
     dimension = formula.variable.dimension
+    if dimension.kind == "projection":
+        functions = run.runs.program.decimal  # As rationals, a sum of 34-digit quotients has thousands.
     if dimension.kind == "rows" and run.runs.vectorise and len(run.labels(dimension)) > MOST_TRACED_ROWS:
         from methlang.interpreter.vector.row_sums import aggregate_rows
 
         found.value = aggregate_rows(run, found, formula, at, functions)
         if found.value is not None:
             return found.value
+    elif (
+        formula.function == "sum"
+        and formula.domain in _LABELLED
+        and not (formula.where or formula.group or formula.selection)
+    ):
+        return _plain_sum(run, found, formula, at, functions)
     if formula.length:
         items = window(formula, int(at[formula.variable.position]), functions[formula.length](run, seen, at))
     else:
@@ -81,6 +90,19 @@ def aggregate(run: Run, seen: Seen, formula: f.Aggregate, at: Key, functions: Fu
             break
     found.value = _combined(run, formula, found.items, at)
     return found.value
+
+
+def _plain_sum(run: Run, found: Gathering, formula: f.Aggregate, at: Key, functions: Functions) -> Value:
+    """A waterfall takes several of these in every period."""
+    assert formula.variable
+    body, total, outer = functions[formula.body], 0, at[: formula.variable.position]
+    for label in domain(run, formula, at):
+        item = Item(label)
+        found.items.append(item)
+        item.value = body(run, item.seen, (*outer, label))
+        total += item.value
+    found.value = total
+    return total
 
 
 def fill_item(
@@ -140,7 +162,7 @@ def domain(run: Run, formula: f.Aggregate, at: Key) -> Sequence[Value]:
         return labels
     assert formula.anchor
     here = at[formula.anchor.position]
-    if formula.variable.dimension.is_time or formula.variable.dimension.ends:
+    if type(labels) is range:
         first, last, here = labels[0], labels[-1], int(here)
         return {"so far": range(first, here + 1), "earlier": range(first, here)}.get(
             formula.domain, range(here + 1, last + 1)

@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Model
-from methlang.interpreter import arithmetic, nodes, operations
+from methlang.interpreter import arithmetic, gathering, nodes, operations
 from methlang.interpreter.lowering import Expr, Lowering, Slot
 
 Generated = Callable[[Any, Any, tuple[Any, ...]], Any]
@@ -81,7 +81,8 @@ class Writer:
         return self.write(term.args[1] if is_negated else term)
 
     def key(self, parts: list[Expr]) -> str:
-        return f"({''.join(f'{self.variable(part) or self.write(part)}, ' for part in parts)})"
+        written = [self.variable(part) or self.write(part) for part in parts]
+        return f"({''.join(f'{part}, ' for part in written)})"
 
     def variable(self, expression: Expr) -> str:
         if not isinstance(expression, nodes.Current):
@@ -102,6 +103,9 @@ class Writer:
         ):
             return ""
         position, months = lag.variable.position, int(lag.length.value)
+        if isinstance(subject, nodes.Cell) and all(map(self.variable, subject.args[1:])):
+            # The commonest lag of all, `previous balance`, needs no new scope.
+            return self.write(subject).replace(f"at[{position}], ", f"at[{position}] - {months}, ")
         earlier = f"(*at[:{position}], at[{position}] - {months}, *at[{position + 1}:])"
         return f"(lambda at: {self.write(subject)})({earlier})"
 
@@ -179,6 +183,11 @@ class TracedWriter(Writer):
                 whole := self.whole_lag(formula, parts[0])
             ):
                 return whole
+            case nodes.Over():
+                functions = f"run.runs.program.{'decimal' if self.decimal else 'exact'}"
+                return self._converted(
+                    formula, self.call(gathering.aggregate, "run", "seen", place, "at", functions)
+                )
         # These evaluate their parts many times, or in other runs, each through its own generated function.
         return self._converted(formula, f"run.nested(seen, {place}, at, {self.decimal})")
 

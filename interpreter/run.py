@@ -13,7 +13,7 @@ from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition, Dimension
 from methlang.interpreter import arithmetic, cells, gathering, operations, scenarios
 from methlang.interpreter.deals.facts import Facts
-from methlang.interpreter.descent import Descent, Task
+from methlang.interpreter.descent import DEEPEST, Descent, Task
 from methlang.interpreter.generation import program_of
 from methlang.interpreter.trace import Missing, Search, Seen, Step
 from methlang.interpreter.values import Key, Value
@@ -50,7 +50,8 @@ class Runs:
         self.texts: list[str] = []
         self.text_codes: dict[str, int] = {}
         self.row_sets: dict[Dimension, Any] = {}
-        """These three are the vector evaluator's."""
+        self.projected_lanes: dict[tuple[Run, ...], Any] = {}
+        """These four are the vector evaluator's."""
         self._reach: dict[Definition, set[Definition]] = {}
         self._users: dict[Definition, list[Definition]] = {}
         self.original: Runs | None = None
@@ -58,9 +59,10 @@ class Runs:
         self.base = self.run({})
 
     def varied(self, facts: Facts, varied: Collection[Definition]) -> Runs:
-        """Runs on facts that differ in these definitions only. What they cannot reach is not evaluated again."""
+        """Runs on facts that differ in these definitions only. What they cannot reach is shared."""
         runs = copy.copy(self)
         runs.facts, runs.by_changes, runs.searches, runs.cell_count = facts, {}, [], 0
+        runs.projected_lanes = {}
         runs.original, runs.varied_reach = self, set().union(*map(self.reach, varied))
         runs.base = runs.run({})
         return runs
@@ -70,10 +72,6 @@ class Runs:
         if key not in self.by_changes:
             self.by_changes[key] = Run(self, changes)
         return self.by_changes[key]
-
-    def rests_on_projection(self, definition: Definition) -> bool:
-        dimensions = self.facts.model.dimensions.values()
-        return any(definition in self.reach(each.ends[1]) for each in dimensions if each.ends)
 
     def reach(self, changed: Definition) -> set[Definition]:
         """Every definition that can depend on this one."""
@@ -108,6 +106,7 @@ class Run:
     def __init__(self, runs: Runs, changes: dict[Definition, Value]) -> None:
         self.runs, self.facts, self.changes = runs, runs.facts, changes
         self.cells = _CellsByDefinition(self)
+        self._sequences: dict[Dimension, range] = {}
         self.vectorised: dict[Definition, dict[Any, Any]] = {}
         """What the vector evaluator has worked out over rows, for the definitions that this run owns."""
 
@@ -141,6 +140,11 @@ class Run:
     def labels(self, dimension: Dimension) -> Sequence[Value]:
         if not dimension.ends:
             return self.facts.labels_of(dimension)
+        if dimension not in self._sequences:
+            self._sequences[dimension] = self._sequence(dimension)
+        return self._sequences[dimension]
+
+    def _sequence(self, dimension: Dimension) -> range:
         first, last = (self.step(end).needed() for end in dimension.ends)
         if first != int(first) or last != int(last) or not 0 <= last - first < MOST_PERIODS:
             cause = f"`{dimension.name}` would run from {float(first):g} to {float(last):g}."
@@ -160,18 +164,18 @@ class Run:
 
     def read_decimal(self, seen: Seen, formula: f.Read, key: Key) -> Value:
         step = self.cells[formula.target].get(key)
-        if step is None or step.value is None:
-            step = self.cell(formula.target, key)
+        if step is None or step.decimal is None:
+            step = seen[formula] = self.cell(formula.target, key)
+            value = step.value
+            if value is None:
+                step.needed()
+            value = step.decimal = arithmetic.as_decimal(value) if type(value) is Fraction else value
+            return value
         seen[formula] = step
-        value = step.value
-        if value is None:
-            step.needed()
-        return arithmetic.as_decimal(value) if type(value) is Fraction else value
+        return step.decimal
 
     def nested(self, seen: Seen, formula: f.Formula, at: Key, is_decimal: bool) -> Value:
         functions = self.runs.program.decimal if is_decimal else self.runs.program.exact
-        if type(formula) is f.Aggregate:
-            return gathering.aggregate(self, seen, formula, at, functions)
         if type(formula) is f.Lag:
             return gathering.lagged(self, seen, formula, at, functions)
         if type(formula) is f.With:
@@ -194,7 +198,11 @@ class Run:
         if step is not None:
             return step if step.value is not None or step.missing else _loop(self, step)
         runs = self.runs
-        runs.descent.enter((self.cell, definition, key))
+        stack = runs.descent.stack
+        if len(stack) < DEEPEST:
+            stack.append((self.cell, definition, key))
+        else:
+            runs.descent.enter((self.cell, definition, key))
         step = known[key] = Step(definition, key, known.owner)
         try:
             runs.cell_count += 1
@@ -203,6 +211,7 @@ class Run:
                 raise Missing("fault", "E014", cause, "Ask for fewer results, or over fewer periods.")
             value = known.fill(step)
             step.value = arithmetic.within_bounds(value) if type(value) is Fraction else value
+            return step
         except Missing as missing:
             step.missing = missing
         except (arithmetic.Undefined, ArithmeticError) as reason:
@@ -212,8 +221,8 @@ class Run:
             del known[key]
             raise
         finally:
-            runs.descent.stack.pop()
-        if step.missing and not step.missing.step:
+            stack.pop()
+        if not step.missing.step:
             step.missing.step = step
         return step
 

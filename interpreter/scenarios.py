@@ -72,6 +72,14 @@ def solve(run: Run, seen: Seen, formula: f.Solve, at: Key) -> Value:
     return search.value
 
 
+def condition_words(condition: f.Formula) -> str:
+    if isinstance(condition, f.Unary) and isinstance(condition.operand, f.Read):
+        return f"not {condition_words(condition.operand)}"
+    if isinstance(condition, f.Read):
+        return f"“{condition.target.about.label}”"
+    return f"`{' '.join(condition.span.text.split())}`"
+
+
 class _Disagreement(Exception):
     """The traced evaluator does not confirm what the vector one found."""
 
@@ -157,13 +165,13 @@ class _Searcher:
 
     def _no_boundary(self, points: list[Value], holds: bool, turns_at: Value) -> Missing:
         first, last = (show(point, self.formula.type) for point in (points[0], points[-1]))
-        condition, name = " ".join(self.formula.condition.span.text.split()), self.target.name
+        condition, name = condition_words(self.formula.condition), f"“{self.target.about.label}”"
         if turns_at is None:
             where = "everywhere" if holds else "nowhere"
-            cause = f"`{condition}` holds {where} as `{name}` goes from {first} to {last}."
+            cause = f"The condition {condition} holds {where} as {name} goes from {first} to {last}."
         else:
             already = "already holds" if holds else "does not hold"
-            cause = f"`{condition}` {already} at the start, where `{name}` is {first}."
+            cause = f"The condition {condition} {already} at the start, where {name} is {first}."
         return Missing(
             "none", "E013", cause, "There is no boundary in this range, so no number is given.", self.formula
         )

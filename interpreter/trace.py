@@ -9,7 +9,7 @@ from methlang.dsl.formulas import Formula
 from methlang.dsl.model import Definition
 from methlang.dsl.source import Span
 from methlang.interpreter.files.table import CellPlace
-from methlang.interpreter.values import Key, Value, key_labels
+from methlang.interpreter.values import Key, Value, key_labels, show
 
 if TYPE_CHECKING:
     from methlang.interpreter.deals.entries import Entry
@@ -52,36 +52,29 @@ class Missing(Exception):
 class Step:
     """One cell: a definition at one key, in one run."""
 
-    __slots__ = (
-        "definition",
-        "entry",
-        "key",
-        "missing",
-        "origin",
-        "place",
-        "related",
-        "run",
-        "seen",
-        "value",
-    )
+    # Most steps keep these defaults, and there are many steps, so they are the class's.
+    value: Value = None
+    missing: Missing | None = None
+    origin = "value"
+    """Where the value came from:
+
+    - `value`, `opening`, `default`: that formula of the definition.
+    - `given`, `override`: the deal, as `entry` tells. `with`: the run's own change.
+    - `file`: the cell at `place`. `table`: the cell or cells of the rule file in `place`.
+    - `midpoint`, `minimum`, `maximum`: a judgement left unset. `position`: one given as low, mid or high.
+    - `same position`, `same ratio`, `interpolated`: carried over from the `related` steps.
+    """
+    entry: Entry | None = None
+    place: CellPlace | tuple[Span, ...] | None = None
+    related: tuple[Step, ...] = ()
+    decimal: Value = None
+    """The value as a projection reads it, once one has."""
 
     def __init__(self, definition: Definition, key: Key, run: Run) -> None:
-        self.definition, self.key, self.run = definition, key, run
-        self.value: Value = None
-        self.missing: Missing | None = None
-        self.origin = "value"
-        """Where the value came from:
-
-        - `value`, `opening`, `default`: that formula of the definition.
-        - `given`, `override`: the deal, as `entry` tells. `with`: the run's own change.
-        - `file`: the cell at `place`. `table`: the cell or cells of the rule file in `place`.
-        - `midpoint`, `minimum`, `maximum`: a judgement left unset. `position`: one given as low, mid or high.
-        - `same position`, `same ratio`, `interpolated`: carried over from the `related` steps.
-        """
+        self.definition = definition
+        self.key = key
+        self.run = run
         self.seen: Seen = {}
-        self.entry: Entry | None = None
-        self.place: CellPlace | tuple[Span, ...] | None = None
-        self.related: tuple[Step, ...] = ()
 
     @property
     def formula(self) -> Formula | None:
@@ -96,6 +89,13 @@ class Step:
         if self.definition.kind == "function":
             return f"{name}({labels})"
         return f"{name}[{labels}]" if labels else name
+
+    @property
+    def title(self) -> str:
+        """In words: its label, with the labels of its key other than the month."""
+        variables = zip(self.definition.variables, self.key, strict=False)
+        labels = [show(part, variable.type) for variable, part in variables if variable.type.kind != "month"]
+        return self.definition.about.label + (f" ({', '.join(labels)})" if labels else "")
 
     def needed(self) -> Value:
         if self.missing:

@@ -39,10 +39,7 @@ def figure(step: Step | None, more_digits: int = 0) -> str:
 
 
 def title(step: Step) -> str:
-    """Its label, with the labels of its key other than the month."""
-    variables = zip(step.definition.variables, step.key, strict=False)
-    labels = [show(part, variable.type) for variable, part in variables if variable.type.kind != "month"]
-    return step.definition.about.label + (f" ({', '.join(labels)})" if labels else "")
+    return step.title
 
 
 def trigger_words(state: TriggerState) -> TriggerWords:

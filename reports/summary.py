@@ -105,7 +105,7 @@ def as_text(evaluation: Evaluation, shown: Mapping[str, Result]) -> str:
         [
             *(str(finding) for finding in evaluation.findings if finding.kind == "note"),
             *([f"Not assessed: {listed(unassessed)}."] if unassessed else []),
-            *([f"Triggers not assessed: {listed(untested)}."] if untested else []),
+            *([f"Triggers not assessed: {listed(dict.fromkeys(untested))}."] if untested else []),
         ],
     ]
     return printable("\n\n".join("\n".join(block) for block in blocks if block))

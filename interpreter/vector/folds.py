@@ -59,6 +59,12 @@ def _fold_labels(
     lanes: Lanes, formula: f.Aggregate, at: Key, labels: Sequence[Any], shares: Sequence[float] = ()
 ) -> Lane:
     assert formula.variable
+    if formula.function == "sum" and not (
+        shares or formula.where or formula.group or formula.domain == "so far"
+    ):
+        body, variable = lanes.generated[formula.body], formula.variable
+        terms = [body(lanes, None, moved(at, variable, lanes.encode(label))) for label in labels]
+        return lanes.total([False] * len(terms), *terms) if terms else 0.0
     fold = Fold(lanes, formula)
     order = range(len(labels))
     for number in reversed(order) if formula.function == "last" else order:

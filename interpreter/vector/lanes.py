@@ -98,10 +98,11 @@ class Lanes:
 
     def for_each_key(self, key: Sequence[Lane], value_at: Callable[[Key], Lane]) -> Lane:
         """Where a key differs between lanes, work it out once for each distinct one."""
-        position = next((position for position, part in enumerate(key) if varies(part)), None)
-        if position is None:
+        kinds = list(map(type, key))
+        if np.ndarray not in kinds:
             failed = next((part for part in key if part is not None and part != part), None)
             return value_at(tuple(key)) if failed is None else failed
+        position = kinds.index(np.ndarray)
         codes = key[position]
         distinct, inverse = functions.distinct(codes)
         found = [
@@ -139,7 +140,8 @@ class Lanes:
         return numerator / np.where(denominator == 0, math.nan, denominator)
 
     def extreme(self, call: f.Call, *values: Lane) -> Lane:
-        return reduce(np.maximum if call.function == "max" else np.minimum, values)
+        result = reduce(np.maximum if call.function == "max" else np.minimum, values)
+        return result if type(result) is np.ndarray else float(result)
 
     def height(self, values: Lane, kind: Type) -> Lane:
         if kind.kind != "label":
@@ -191,9 +193,11 @@ class Lanes:
         return result
 
     def choice(self, cases: f.Cases, *parts: Deferred) -> Lane:
-        if len(parts) == 1:
-            return parts[0]()
         condition = parts[0]()
+        if len(parts) == 1:
+            return condition
+        if type(condition) is float and len(parts) == 3:
+            return parts[1]() if condition == 1.0 else parts[2]() if condition == 0.0 else condition
         if not varies(condition):
             return (
                 condition

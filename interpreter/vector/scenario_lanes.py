@@ -1,13 +1,14 @@
 """Evaluates a projection in many scenarios at once. Each lane is a run with changes of its own.
 
-Only what rests on a projection is worked out on arrays. The rest is a few cells, and is read from each
-lane's traced run, so that judgements, tables and overrides behave exactly as they do there.
+Only rules are worked out on arrays. Inputs, judgements, tables and overrides are read from each lane's
+traced run, so that they behave exactly as they do there.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,12 +28,17 @@ if TYPE_CHECKING:
     from methlang.interpreter.run import Run
 
 _MOST_LANES = 20_000
+_MOST_KEPT = 4
 _ROUNDING_DUST = 1e-4
 
 
 def decide(runs: Sequence[Run], condition: f.Formula, at: Key) -> list[bool | None]:
     """The condition in each run, or None where the traced evaluator must decide."""
-    lanes = ScenarioLanes(runs)
+    # One scan often serves several searches, such as one for each class.
+    recent = runs[0].runs.projected_lanes
+    lanes = recent[tuple(runs)] = recent.pop(tuple(runs), None) or ScenarioLanes(runs)
+    if len(recent) > _MOST_KEPT:
+        del recent[next(iter(recent))]
     with quietly():
         encoded = tuple(None if part is None else lanes.encode(part) for part in at)
         outcomes = np.broadcast_to(lanes.attempt(lanes.evaluate, condition, encoded), lanes.size)
@@ -65,12 +71,13 @@ class ScenarioLanes(Lanes):
         self._cells: dict[Definition, _Cells] = {}
         self._representatives: dict[frozenset[Definition], tuple[list[Run], Any]] = {}
         self._descent = Descent()
+        self._inner: dict[tuple[Run, ...], ScenarioLanes] = {}
 
     def suits_arrays(self, definition: Definition) -> bool:
         is_set = any(
             definition in each for each in (self.differing, self.run.changes, self.run.facts.entries)
         )
-        return definition.kind == "rule" and not is_set and self.run.runs.rests_on_projection(definition)
+        return definition.kind == "rule" and not is_set and _has_array_form(definition.formulas["value"])
 
     def what_differs(self, group: frozenset[Definition]) -> Iterable[Key]:
         """For each lane, its values of these definitions."""
@@ -79,9 +86,11 @@ class ScenarioLanes(Lanes):
     def read(self, formula: f.Read, key: Key) -> Lane:
         target = formula.target
         try:
-            return self._cells[target][key]
+            known = self._cells[target].get(key)
         except (KeyError, TypeError):
-            pass
+            known = None
+        if known is not None:
+            return known
         if target.kind == "function" and (any(map(varies, key)) or self._known(target).differing):
             return self.evaluate(target.formulas["value"], key)
         return self.cell(target, key)
@@ -115,8 +124,7 @@ class ScenarioLanes(Lanes):
             return self._under(formula, at)
         if type(formula) is f.Aggregate and formula.variable and formula.variable.dimension:
             dimension = formula.variable.dimension
-            is_foldable = dimension.kind != "rows" and formula.function != "rank" and not formula.order
-            if is_foldable and not any(self._known(end).differing for end in dimension.ends):
+            if _is_foldable(formula) and not any(self._known(end).differing for end in dimension.ends):
                 if formula.domain == "all" and not formula.group and _is_scenario(formula.body):
                     return self._side_by_side(formula, at)
                 return folds.aggregate(self, formula, at)
@@ -140,9 +148,12 @@ class ScenarioLanes(Lanes):
             return known[key]
         self._descent.enter((self._cell, definition, key))
         try:
-            value = known[key] = self.attempt(self._compute, definition, known, key)
+            value = self._compute(definition, known, key)
+        except Missing as missing:
+            value = ABSENT if missing.is_excusable else math.nan
         finally:
             self._descent.stack.pop()
+        known[key] = value
         return value
 
     def _compute(self, definition: Definition, known: _Cells, key: Key) -> Lane:
@@ -220,6 +231,11 @@ class ScenarioLanes(Lanes):
             lanes.append((run, tuple(decoded) if all(code == code for code in codes) else None))
         return lanes
 
+    def _lanes_of(self, runs: list[Run]) -> ScenarioLanes:
+        if tuple(runs) not in self._inner:
+            self._inner[tuple(runs)] = ScenarioLanes(runs)
+        return self._inner[tuple(runs)]
+
     def _under(self, formula: f.With, at: Key) -> Lane:
         runs = []
         for run, decoded in self._decoded_lanes(formula, at):
@@ -229,7 +245,7 @@ class ScenarioLanes(Lanes):
                 runs.append(run.changed(scenarios.changes_of(run, {}, formula, decoded)))
             except Missing:
                 return math.nan
-        return ScenarioLanes(runs).evaluate(formula.body, at)
+        return self._lanes_of(runs).evaluate(formula.body, at)
 
     def _side_by_side(self, formula: f.Aggregate, at: Key) -> Lane:
         """A sum over scenarios widens the lanes, so that all of them are projected in one pass."""
@@ -237,7 +253,7 @@ class ScenarioLanes(Lanes):
         labels = gathering.domain(self.run, formula, at)
         if not labels or len(labels) * self.size > _MOST_LANES:
             return folds.aggregate(self, formula, at)
-        wide = ScenarioLanes([*self.runs] * len(labels))
+        wide = self._lanes_of([*self.runs] * len(labels))
         codes = np.repeat([self.encode(label) for label in labels], self.size)
         here = (*(np.tile(part, len(labels)) if varies(part) else part for part in at), codes)
         parts = [
@@ -252,6 +268,29 @@ class ScenarioLanes(Lanes):
         for item in reversed(items) if formula.function == "last" else items:
             fold.add(*item)
         return fold.result()
+
+
+@lru_cache(maxsize=4_096)
+def _has_array_form(formula: f.Formula) -> bool:
+    """The rest is better traced once for each distinct run than once for each lane."""
+    for part in f.walk(formula):
+        if isinstance(part, f.Solve | f.Fit | f.Fitted) or (
+            isinstance(part, f.Aggregate) and not _is_foldable(part)
+        ):
+            return False
+    return formula.type.kind != "text"
+
+
+def _is_foldable(formula: f.Aggregate) -> bool:
+    assert formula.variable
+    assert formula.variable.dimension
+    is_extreme_label = formula.function in ("max", "min") and formula.type.kind == "label"
+    return not (
+        formula.variable.dimension.kind == "rows"
+        or formula.function == "rank"
+        or formula.order
+        or is_extreme_label
+    )
 
 
 def _is_scenario(formula: f.Formula) -> bool:

@@ -1,0 +1,1 @@
+"""What input reaches a goal, and what moves a result."""
