@@ -38,7 +38,7 @@ _EVENTS = {
     "rule": "the rule itself changed, from {old} to {new}",
     "rows": "{new}, over too many rows to divide",
     "search": "the search's answer moved, and is not divided",
-    "interaction": "the search's inputs together, less each alone",
+    "interaction": "interaction, and whatever else the search rests on",
     "whole": "{new} moved, and is not divided",
 }
 
@@ -49,7 +49,7 @@ def as_lines(shift: Shift) -> list[str]:
     for movement in shift.movements:
         kind = movement.figures.subject.definition.type
         lines += ["", *heading(movement.figures)]
-        if movement.parts:
+        if any(part.parts or part.cause not in movement.causes for part in movement.parts):
             lines += ["  By rule", *aligned(list(_tree(movement.parts, kind, "")), right={0}, indent="    ")]
         if movement.causes:
             lines += ["  By input", *aligned(list(_causes(movement, kind, opened)), right={0}, indent="    ")]

@@ -1,0 +1,1 @@
+"""A methodology as one page for a reader, with no deal."""
