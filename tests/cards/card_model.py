@@ -6,15 +6,8 @@ It shares no code with the product, and has no waterfall, trace or search. Rates
 from dataclasses import dataclass, field, replace
 
 HALF_CENT = 0.005
-NOTCHES = (
-    ["B"]
-    + [
-        f"{category}{ending}"
-        for category in ("B", "BB", "BBB", "A", "AA")
-        for ending in (" (low)", "", " (high)")
-    ][2:]
-    + ["AAA"]
-)
+_ALL = [f"{each}{ending}" for each in ("B", "BB", "BBB", "A", "AA") for ending in (" (low)", "", " (high)")]
+NOTCHES = [*_ALL[1:], "AAA"]
 MIDPOINTS = {
     "B": (0, 0, 1),
     "BB": (0.075, 0.15, 1.75),
@@ -123,7 +116,8 @@ class Ledger:
         self.stresses = stresses_at(trust.target_rating)
 
     def run(self):
-        for self.month in range(1, self.trust.legal_final + 1):
+        for month in range(1, self.trust.legal_final + 1):
+            self.month = month
             self.set_rates()
             self.collect()
             self.pay_costs()

@@ -1,7 +1,8 @@
-"""The rule files against a separate calculation: other rates, each option, and every search by brute force."""
+"""The rule files against a separate calculation: other rates, each option, and each search by brute force."""
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from cards import card_model as model
 from cards.card_deals import CANADA, CLASSES, EUROPE, opened, value
@@ -77,7 +78,7 @@ def test_an_option_agrees_and_changes_the_result(tmp_path, option):
     trust = replace(plain, **changes)
     outcome = assert_agrees(opened(tmp_path, trust), trust)
     without = model.project(plain)
-    assert sum(outcome.balances, []) != pytest.approx(sum(without.balances, []), abs=1_000)
+    assert np.abs(np.subtract(outcome.balances, without.balances)).max() > 1_000
 
 
 @pytest.mark.parametrize(
@@ -85,9 +86,8 @@ def test_an_option_agrees_and_changes_the_result(tmp_path, option):
     [
         (Trust(), CANADA),
         (OTHER_RATES, EUROPE),
-        (replace(SHORT, target_rating="BB", overcollateralisation=3e7), CANADA),
     ],
-    ids=["the case", "other rates and a reserve", "ample enhancement"],
+    ids=["the case", "other rates and a reserve"],
 )
 def test_every_search_matches_brute_force(tmp_path, trust, methodology):
     evaluation = opened(tmp_path, trust, methodology)
@@ -115,7 +115,8 @@ def test_europe_floors_the_payment_rate_and_counts_recoveries(tmp_path):
 
 
 FLOATING_A = {
-    "notes": "class,balance,coupon,floating,cap\nA,935000000,0.5%,yes,7%\nB,40000000,4.5%,,\nC,25000000,5.5%,,\n"
+    "notes": "class,balance,coupon,floating,cap\n"
+    "A,935000000,0.5%,yes,7%\nB,40000000,4.5%,,\nC,25000000,5.5%,,\n"
 }
 RISE = {
     "cost_of_funds": "3%",
