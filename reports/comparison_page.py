@@ -79,7 +79,7 @@ def _chart(outcomes: list[Outcome], comparison: Comparison) -> Chart:
     if len(labels) == 1:
         points = [point.removeprefix(f"{labels[0]} (").removesuffix(")") for point in points]
     curves = [
-        Curve(name, [float(row[number].value) for row in rows], False)
+        Curve(name, [float(row[number].value) for row in rows], False, [])
         for number, name in enumerate(comparison.names)
     ]
     lines = [Line(point, [figure_of(step) for step in row]) for point, row in zip(points, rows, strict=True)]
