@@ -41,7 +41,9 @@ class Coverage:
         """An example that fails confirms nothing, so it reaches nothing."""
         if not (outcome.passed and outcome.runs):
             return
-        expected = {each.step.missing for each in outcome.expectations if each.step}
+        causes = (each.step.missing for each in outcome.expectations if each.step)
+        # That a rule lacks its inputs shows nothing of its formula.
+        expected = {cause for cause in causes if cause and cause.code not in ("E001", "E002")}
         for run in outcome.runs.by_changes.values():
             for cells in (cells for cells in run.cells.values() if cells.owner is run):
                 for step in cells.values():

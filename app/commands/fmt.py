@@ -68,8 +68,8 @@ def _laid_out(path: Path, saves: bool) -> tuple[str, str]:
     source = read_source(path, Path())
     text = formatted(source)
     if saves and text != source.text:
-        from methlang.reports.output_file import write_whole
+        from methlang.reports.output_file import replace_whole
 
         line_end = "\r\n" if b"\r" in path.read_bytes() else "\n"
-        write_whole(path, text.replace("\n", line_end).encode())
+        replace_whole(path, text.replace("\n", line_end).encode())
     return source.text, text

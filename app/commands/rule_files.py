@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from methlang.dsl.diagnostics import Diagnostic
+    from methlang.dsl.lints.subject import Finding
 
 
 def add_lint_options(parser: ArgumentParser) -> None:
@@ -33,22 +34,29 @@ class Review:
     def __init__(self, arguments: Namespace) -> None:
         self._as_json, self._is_strict = arguments.json, arguments.strict
         self._findings: dict[str, dict[str, Any]] = {}
+        self._hosts: dict[Path, list[Finding]] = {}
 
     def check_rules(self, target: str) -> None:
         """Raises the file's errors."""
+        from methlang.dsl.checker import check_program, draft_program
         from methlang.dsl.diagnostics import MethError
-        from methlang.dsl.lints.hosts import draft_in_context
+        from methlang.dsl.lints.hosts import host_of
         from methlang.dsl.lints.review import review
         from methlang.dsl.loader import load_program
 
-        program = load_program(target, Path())
-        draft = draft_in_context(program)
-        if draft.problems:
+        draft = draft_program(load_program(target, Path()))
+        if host := host_of(draft):
+            if host not in self._hosts:
+                whole = load_program(str(host), host.parent)
+                self._hosts[host] = review(whole, check_program(whole))
+            found = [
+                each for each in self._hosts[host] if each.span.source.path == draft.model.sources[0].path
+            ]
+            target = f"{target}, as part of {host.stem}"
+        elif draft.problems:
             raise MethError(*draft.problems)
-        found = review(draft.program, draft.model)
-        if draft.program is not program:
-            found = [each for each in found if each.span.source.path == program.sources[0].path]
-            target = f"{target}, as part of {draft.program.name}"
+        else:
+            found = review(draft.program, draft.model)
         fresh = [each for each in found if self._note(each.as_diagnostic(), each.example)]
         if not self._as_json:
             sys.stderr.writelines(f"{each.as_diagnostic()}\n\n" for each in fresh)

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 
+from methlang.dsl.checker import draft_program
 from methlang.dsl.diagnostics import Diagnostic, Mark, MethError
 from methlang.dsl.draft import Draft
-from methlang.dsl.lints.hosts import draft_in_context
+from methlang.dsl.lints.hosts import host_of
 from methlang.dsl.lints.review import review
 from methlang.dsl.loader import Program, load_program, locate
 from methlang.dsl.parser import parse_file
@@ -20,7 +21,11 @@ class Analysis:
     def __init__(self, path: Path, unsaved: Mapping[Path, str]) -> None:
         self.path = path
         try:
-            self.draft = draft_in_context(load_program(str(path), path.parent, unsaved))
+            self.draft = draft_program(load_program(str(path), path.parent, unsaved))
+            if host := host_of(self.draft):
+                whole = load_program(str(host), host.parent, unsaved)
+                if any(source.path == path for source in whole.sources):
+                    self.draft = draft_program(whole)
         except MethError as error:
             # A used file cannot be read at all. The editor must still be told, in this one.
             source = Source(path.name, unsaved.get(path, ""), path=path)

@@ -10,6 +10,7 @@ _PHRASES = ("weighted", "over", "where", "grouped", "ordered", "because", "from"
 _JOINTS = (("otherwise",), ("or",), ("and",), ("<", "<=", ">", ">=", "!="), ("+", "-"), ("*", "/"))
 _STACKED = ("with", "otherwise", "or", "and", "+", "-")
 _MOST_STACKED = 8
+_WIDEST_IF = 80
 _DEEPEST_HANG = 60
 
 
@@ -17,14 +18,21 @@ def clause_lines(pieces: list[Piece], indent: int, hang: int) -> list[str]:
     """The clause starts at `indent`, and its other lines at `hang` or deeper."""
     page, parts = Page(indent), bracketed(pieces)
     first_if = next((place for place, part in enumerate(parts) if _keyword(part) == "if"), 0)
-    is_cases = first_if and all(map(_keyword, parts[:first_if]))
-    if is_cases and not _stays_whole(page, parts, 0):
+    is_cases = first_if and _keyword(parts[first_if - 1]) not in ("otherwise", "")
+    if is_cases and not (
+        _stays_whole(page, parts, 0) and width_of(flattened(parts[first_if:])) <= _WIDEST_IF
+    ):
         for piece in flattened(parts[:first_if]):
             page.write(piece, hang)
         if _keyword(parts[0]) != "=":
             page.new_line(hang)  # So that each `else` stands under the `if`.
-        parts = parts[first_if:]
-    _write(page, parts, hang, 0)
+        phrases = _cut(parts[first_if:], ("with",))
+        _write_cases(page, phrases[0], hang, 0)
+        for phrase in phrases[1:]:
+            page.new_line(hang)
+            _write(page, phrase, hang + 2, 0)
+    else:
+        _write(page, parts, hang, 0)
     return page.lines
 
 
@@ -53,6 +61,8 @@ def _write(page: Page, parts: list[Part], hang: int, tail: int) -> None:
     elif terms := next((cut for joints in _JOINTS if len(cut := _cut(parts, joints)) > 1), None):
         is_stacked = _keyword(terms[1][0]) in _STACKED and len(terms) <= _MOST_STACKED
         _write_joined(page, terms, hang, tail, is_stacked)
+    elif sides := _sides_of_equals(parts, WIDTH - hang - tail):
+        _write_joined(page, sides, hang, tail, is_stacked=True)
     else:
         _write_unbroken(page, parts, hang, tail)
 
@@ -86,6 +96,13 @@ def _cut_after_commas(parts: list[Part]) -> list[list[Part]]:
         if _keyword(part) == ",":
             items.append([])
     return items if items[-1] else items[:-1]
+
+
+def _sides_of_equals(parts: list[Part], room: int) -> list[list[Part]]:
+    """The sign ends the first side. A second side that would be broken anyway stays beside it."""
+    keywords = [_keyword(part) for part in parts]
+    cut = keywords.index("=", 1) + 1 if "=" in keywords[1:-1] else 0
+    return [parts[:cut], parts[cut:]] if cut and width_of(flattened(parts[cut:])) <= room else []
 
 
 def _write_joined(page: Page, terms: list[list[Part]], hang: int, tail: int, is_stacked: bool) -> None:
@@ -145,7 +162,7 @@ def _write_unbroken(page: Page, parts: list[Part], hang: int, tail: int) -> None
 
 def _write_brackets(page: Page, brackets: Brackets, hang: int, tail: int) -> None:
     assert brackets.closer
-    hang = max(hang, page.indent + 2 + 2 * page.lines[-1].lstrip().startswith("= "))
+    hang = max(hang, page.indent + 2 + 2 * page.lines[-1].lstrip().startswith(("= ", "+ ", "- ", "* ", "/ ")))
     page.write(brackets.opener, hang)
     arguments = _cut_after_commas(brackets.inside)
     are_formulas = brackets.opener.keyword == "(" and 1 < len(arguments) <= _MOST_STACKED

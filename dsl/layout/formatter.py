@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import pairwise
 
 from methlang.dsl.diagnostics import Diagnostic, MethError
 from methlang.dsl.layout.breaking import clause_lines
+from methlang.dsl.layout.page import WIDTH
 from methlang.dsl.layout.pieces import Comment, Gap, Piece, gap_in, on_one_line, pieces_of
 from methlang.dsl.layout.rows import aligned_rows
 from methlang.dsl.lexer import cells_of
@@ -63,6 +65,8 @@ def _declaration_lines(declaration: Statement, pieces: list[Piece]) -> list[str]
         (remark, comments), pieces[end - 1].gap = pieces[end - 1].gap, Gap("", [])
         if statement in rows:
             lines.append(" " * indent + rows[statement])
+        elif _joins_item(statement, lines):
+            lines[-1] += f" {on_one_line(pieces[first].text)}"
         else:
             # A line that runs on must not look like one of the clauses below it.
             lines += clause_lines(pieces[first:end], indent, indent + (4 if statement.clauses else 2))
@@ -70,12 +74,20 @@ def _declaration_lines(declaration: Statement, pieces: list[Piece]) -> list[str]
     return lines
 
 
+def _joins_item(clause: Statement, lines: list[str]) -> bool:
+    """A checklist reads as a list, with each item's words beside its name."""
+    is_bare_item = bool(lines) and re.fullmatch(r"  item \w+", lines[-1]) is not None
+    return (
+        is_bare_item and not clause.keyword and len(f"{lines[-1]} {on_one_line(clause.span.text)}") <= WIDTH
+    )
+
+
 def _lines_between(comments: list[Comment], declaration: Statement, following: Statement | None) -> list[str]:
-    """Indented comments stay with the declaration above. One-liners of a kind may stand together."""
+    """Indented comments stay with the declaration above. A list of one kind may stand together."""
     own = next((place for place, each in enumerate(comments) if not each.is_indented), len(comments))
     is_list = (
         following is not None
-        and not (declaration.clauses or following.clauses)
+        and (declaration.keyword == "cite" or not (declaration.clauses or following.clauses))
         and declaration.keyword == following.keyword != "section"
     )
     blank = [] if is_list or _BLANK in comments else [""]

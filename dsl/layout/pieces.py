@@ -126,8 +126,8 @@ def _is_spaced(pieces: list[Piece], word: Word) -> bool:
     before = pieces[-1]
     if word in (",", ":", *CLOSERS) or before.keyword in OPENERS:
         return False
-    if word in ("(", "["):
-        return before.word.type != "NAME" and not (word == "[" and before.keyword == ")")
+    if word in ("(", "[") and (before.word.type == "NAME" or (before.keyword, word) == (")", "[")):
+        return False
     is_yes_no = (before.keyword, word) == ("yes", "/") or (before.keyword, word) == ("/", "no")
     return not is_yes_no and not (before.word == "-" and not before.keyword)
 

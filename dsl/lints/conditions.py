@@ -163,10 +163,14 @@ def moved_definitions(model: Model) -> Iterator[Definition]:
     """What some `with` or `solve` sets."""
     for definition in model.definitions.values():
         for part in (part for formula in definition.formulas.values() for part in f.walk(formula)):
-            settings = (
-                part.settings if isinstance(part, f.With) else [part] if isinstance(part, f.Solve) else []
-            )
-            yield from (each.target.target for each in settings if isinstance(each.target, f.Read))
+            yield from (each.target for each in set_by(part) if isinstance(each, f.Read))
+
+
+def set_by(formula: f.Formula) -> list[f.Formula]:
+    """The names that this `with` or `solve` sets, which are not among its parts."""
+    if isinstance(formula, f.With):
+        return [setting.target for setting in formula.settings]
+    return [formula.target] if isinstance(formula, f.Solve) else []
 
 
 def guarded_parts(whole: f.Formula) -> Iterator[tuple[f.Formula, list[Condition]]]:

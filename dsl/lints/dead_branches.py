@@ -25,9 +25,10 @@ def is_written(cases: f.Cases) -> bool:
 
 
 def _dead(prover: Prover, cases: f.Cases, guards: list[Condition]) -> Iterator[Finding]:
-    for condition in cases.conditions:
+    """A branch that only refuses is a safeguard, for the day that a bound moves or a choice gains a label."""
+    for condition, outcome in zip(cases.conditions, cases.outcomes, strict=False):
         own = Condition(condition, True)
-        if not prover.can_hold([*guards, own]):
+        if not isinstance(outcome, f.Stop) and not prover.can_hold([*guards, own]):
             cause = "This branch is never reached: its condition cannot hold."
             remedy = "Check its numbers, and the bounds of what it tests."
             if prover.can_hold([own]):
@@ -36,7 +37,6 @@ def _dead(prover: Prover, cases: f.Cases, guards: list[Condition]) -> Iterator[F
             yield Finding("L004", condition.span, cause, remedy)
         guards = [*guards, Condition(condition, False)]
     last = cases.outcomes[-1]
-    # An `else` that only refuses is there for the day that the choice gains a label.
     if not isinstance(last, f.Stop) and not prover.can_hold(guards):
         cause = "This `else` is never reached: the conditions before it cover every case."
         yield Finding("L004", last.span, cause, "Make the last `if` the `else`, or correct its condition.")

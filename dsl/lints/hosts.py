@@ -3,34 +3,41 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from methlang.dsl.checker import draft_program
 from methlang.dsl.diagnostics import MethError
 from methlang.dsl.draft import Draft
-from methlang.dsl.loader import Program, load_program, read_source
+from methlang.dsl.limits import MOST_FILES
+from methlang.dsl.loader import locate, read_source
 
+# Only these lines are read, since parsing every methodology near by would take seconds.
 _HEADER = re.compile(r"^methodology\b", re.MULTILINE)
+_USE = re.compile(r'^(?:use|extends)\s+(?:"([^"\n]+)"|([\w./-]+))', re.MULTILINE)
 _MOST_FOLDERS_UP = 5
 
 
-def draft_in_context(program: Program) -> Draft:
-    """The file's own draft; or, if it has no header and lacks names, that of a methodology that uses it."""
-    draft, part = draft_program(program), program.sources[0]
-    if _HEADER.search(part.text) or not part.path or all(each.code != "N001" for each in draft.problems):
-        return draft
-    host = next(_hosts(part.path, program.unsaved), None)
-    return draft_program(host) if host else draft
-
-
-def _hosts(part: Path, unsaved: Mapping[Path, str]) -> Iterator[Program]:
-    """From the part's own folder upwards."""
-    for folder in part.parents[:_MOST_FOLDERS_UP]:
-        for path in sorted(folder.glob("*.meth")):
+def host_of(alone: Draft) -> Path | None:
+    """For a file with no header that lacks names, the nearest methodology that uses it."""
+    part, unsaved = alone.program.sources[0], alone.program.unsaved
+    if _HEADER.search(part.text) or not part.path or all(each.code != "N001" for each in alone.problems):
+        return None
+    for folder in part.path.parents[:_MOST_FOLDERS_UP]:
+        for path in filter(Path.is_file, sorted(folder.glob("*.meth"))):
             with suppress(MethError):
-                if path.is_file() and _HEADER.search(read_source(path, folder, unsaved).text):
-                    program = load_program(path.name, folder, unsaved)
-                    if any(source.path == part for source in program.sources):
-                        yield program
+                if _HEADER.search(read_source(path, folder, unsaved).text) and part.path in _used(
+                    path, unsaved
+                ):
+                    return path.resolve()
+    return None
+
+
+def _used(root: Path, unsaved: Mapping[Path, str]) -> list[Path]:
+    found = [root.resolve()]
+    for path in found:
+        for quoted, bare in _USE.findall(read_source(path, root.parent, unsaved).text):
+            used = locate(quoted or bare, path.parent, unsaved)
+            if used and used.resolve() not in found and len(found) < MOST_FILES:
+                found.append(used.resolve())
+    return found

@@ -21,7 +21,7 @@ def findings(subject: Subject) -> Iterator[Finding]:
             continue
         held = {label for heading in axis.headings for label in heading.labels}
         asked, named = _asked(prover, reads.get(axis.definition, []), axis.axis, dimension, held)
-        excused = _excused(axis, dimension, held) - named
+        excused = _excused(subject, axis, dimension, held) - named
         missing = [label for label in dimension.labels if label in asked - held - excused]
         if missing:
             name = axis.definition.name
@@ -76,13 +76,21 @@ def _is_free(key: f.Formula) -> bool:
     return isinstance(key, f.Read) and key.target.kind in ("input", "column")
 
 
-def _excused(axis: Headings, dimension: Dimension, held: set[str]) -> set[str]:
-    """Published tables stop part of the way down the scale, so a table that cites one may too."""
+def _excused(subject: Subject, axis: Headings, dimension: Dimension, held: set[str]) -> set[str]:
+    """Published tables stop part of the way down the scale, so a table that cites one may too.
+
+    So may a table in a shared file, whose source each methodology gives with `cite`.
+    """
     if dimension.kind != "scale":
         return set(dimension.labels) if axis.is_interpolated else set()
     places = [dimension.labels.index(label) for label in held]
     excused = set(dimension.labels[min(places) : max(places)]) if axis.is_interpolated else set()
     about = axis.definition.about
-    if about.citations or about.readings or about.replaces:
+    if (
+        about.citations
+        or about.readings
+        or about.replaces
+        or axis.definition.span.source not in subject.whole_sources
+    ):
         excused.update(dimension.labels[max(places) :])
     return excused

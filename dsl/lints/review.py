@@ -2,7 +2,15 @@
 
 from __future__ import annotations
 
-from methlang.dsl.lints import band_gaps, dead_branches, easing_stress, missing_rows, uncited, unused
+from methlang.dsl.lints import (
+    band_gaps,
+    dead_branches,
+    easing_stress,
+    hidden_columns,
+    missing_rows,
+    uncited,
+    unused,
+)
 from methlang.dsl.lints.allowances import allowances_in, faults
 from methlang.dsl.lints.subject import Finding, Subject
 from methlang.dsl.loader import Program
@@ -15,6 +23,7 @@ LINTS = {
     "L004": dead_branches.findings,
     "L005": unused.findings,
     "L006": uncited.findings,
+    "L008": hidden_columns.findings,
 }
 
 

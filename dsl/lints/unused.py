@@ -23,7 +23,7 @@ def findings(subject: Subject) -> Iterator[Finding]:
     ]
     # Until a methodology names its results, any rule may be one.
     candidates = [each for each in own if model.outputs or each.kind != "rule"]
-    used = _reached(
+    used = rested_on(
         [*_shown(subject), *(each for each in model.definitions.values() if each not in candidates)]
     )
     for definition in candidates:
@@ -50,7 +50,8 @@ def _shown(subject: Subject) -> Iterator[Definition]:
         yield from filter(None, [*exhibit.series, *exhibit.against, exhibit.only, largest])
 
 
-def _reached(pending: list[Definition]) -> set[Definition]:
+def rested_on(pending: list[Definition]) -> set[Definition]:
+    """These, and all that they use."""
     reached = set(pending)
     while pending:
         fresh = [used for used in pending.pop().uses if used not in reached]
