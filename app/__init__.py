@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from methlang.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from methlang.api import MethError, Result, evaluate
+    from methlang.api import MethError, Result, batch, evaluate
 
-__all__ = ["MethError", "Result", "__version__", "evaluate"]
+__all__ = ["MethError", "Result", "__version__", "batch", "evaluate"]
 
 
 def __getattr__(name: str) -> Any:

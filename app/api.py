@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,7 @@ from methlang.reports import summary
 if TYPE_CHECKING:
     from methlang.reports.explanation import Explanation
 
-__all__ = ["MethError", "Result", "evaluate"]
+__all__ = ["MethError", "Result", "batch", "evaluate"]
 
 
 class Result:
@@ -53,6 +53,36 @@ class Result:
 
         write_report(self._evaluation, Path(path), None if template is None else Path(template))
 
+    def solve(
+        self, name: str, result: str, goal: Any = None, low: Any = None, high: Any = None
+    ) -> dict[str, Any]:
+        """As `meth solve --json`. A trigger or a yes/no rule needs no goal."""
+        from methlang.interpreter.what_if.questions import solve
+        from methlang.reports.what_if.solution import as_data
+
+        return as_data(self._evaluation, solve(self._evaluation, name, result, goal, low, high))
+
+    def sensitivity(
+        self,
+        result: str | None = None,
+        *,
+        inputs: Sequence[str] = (),
+        vary: Mapping[str, Sequence[Any]] | None = None,
+        scenarios: str | PathLike[str] | None = None,
+    ) -> dict[str, Any]:
+        """As `meth sensitivity --json`."""
+        from methlang.interpreter.what_if.questions import sensitivity_of
+        from methlang.reports.what_if.sensitivity import as_data
+
+        file = None if scenarios is None else Path(scenarios)
+        return as_data(sensitivity_of(self._evaluation, result, inputs, vary, file))
+
+    def scenarios(self, result: str, columns: Mapping[str, Sequence[Any]]) -> Sequence[Any]:
+        """The result for each row. For a number, a NumPy array with NaN where there is none."""
+        from methlang.interpreter.what_if.questions import results_for
+
+        return results_for(self._evaluation, result, columns)
+
     def __repr__(self) -> str:
         return summary.as_text(self._evaluation, {})
 
@@ -70,3 +100,23 @@ def evaluate(
     """
     name = None if methodology is None else str(methodology)
     return Result(open_deal(Path(deal), name, inputs, "inputs:", data).conclude())
+
+
+def batch(
+    folder: str | PathLike[str],
+    *,
+    methodology: str | PathLike[str] | None = None,
+    inputs: Mapping[str, Any] | None = None,
+    reports: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+) -> dict[str, Any]:
+    """As `meth batch --json`. A deal that fails has its `error` there, and raises nothing."""
+    from methlang.book import Order, evaluate_book
+    from methlang.reports.book import as_data
+
+    name = None if methodology is None else str(methodology)
+    return as_data(
+        evaluate_book(
+            Order(Path(folder), name, inputs or {}, None if reports is None else Path(reports)), jobs
+        )
+    )

@@ -30,6 +30,7 @@ _STYLE: dict[str, Any] = {
     "axes.spines.left": False,
     "axes.edgecolor": "#8a939b",
     "axes.axisbelow": True,
+    "axes.ymargin": 0,
     "axes.labelcolor": "#4a535c",
     "xtick.color": "#4a535c",
     "ytick.color": "#4a535c",
@@ -39,6 +40,10 @@ _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
 
 def as_svg(chart: Chart, salt: str) -> str:
+    return figure_as_svg(lambda: _drawn(chart), salt)
+
+
+def figure_as_svg(draw: Callable[[], Any], salt: str) -> str:
     """`salt` keeps the ids of one page's charts apart."""
     import matplotlib
     from matplotlib.backends.backend_svg import FigureCanvasSVG
@@ -46,11 +51,10 @@ def as_svg(chart: Chart, salt: str) -> str:
     written = io.StringIO()
     with matplotlib.rc_context(), warnings.catch_warnings():
         # A user's own matplotlibrc must not reach the report, and the reader's fonts draw the glyphs.
-        matplotlib.rcParams.update(
-            {**matplotlib.rcParamsDefault, **_STYLE, "svg.hashsalt": salt, "backend": "svg"}
-        )
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update({**_STYLE, "svg.hashsalt": salt})
         warnings.filterwarnings("ignore", "Glyph")
-        FigureCanvasSVG(_drawn(chart)).print_svg(written, metadata=_NO_METADATA)
+        FigureCanvasSVG(draw()).print_svg(written, metadata=_NO_METADATA)
     svg = written.getvalue()
     return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
 
@@ -67,12 +71,15 @@ def _drawn(chart: Chart) -> Any:
     own = [curve for curve in chart.curves if not curve.is_reference]
     references = [curve for curve in chart.curves if curve.is_reference]
     handles = _draw_own(axes, chart, own, places, is_barred)
-    handles += [
-        _draw_reference(axes, curve, places, number, is_barred) for number, curve in enumerate(references)
-    ]
+    if chart.kind == "bars" and _is_paired(own, references):
+        handles.append(_draw_marks(axes, references, places))
+        references = [references[0]._replace(label=references[0].label.partition(" (")[0])]
+    else:
+        for number, curve in enumerate(references):
+            handles.append(_draw_reference(axes, curve, places, number, is_barred))
     ticks = _label_points(axes, chart, places)
     tick_lines = max((text.count("\n") + 1 for text in ticks), default=1)
-    left = _label_values(axes, chart) * _LETTER + 0.12
+    left = _label_values(axes, chart) * _LETTER + 0.17
     labels = [_cut(curve.label, 66) for curve in (*own, *references)]
     if len(labels) > _MOST_IN_LEGEND:
         kept = [0, len(own) // 2, len(own) - 1, *range(len(own), len(labels))]
@@ -80,7 +87,7 @@ def _drawn(chart: Chart) -> Any:
     columns = max(1, min(len(labels), int(_WIDTH / (max(map(len, labels)) * _LETTER + 0.55))))
     legend = math.ceil(len(labels) / columns) * _LINE + 0.1
     below = legend + (tick_lines + (chart.grid.axis != "Month")) * _LINE + 0.12
-    height = below + _PLOT_HEIGHT + 0.25
+    height = below + _PLOT_HEIGHT + (0.3 if _unit_words(chart) else 0.1)
     figure.set_size_inches(_WIDTH, height)
     axes.set_position((left / _WIDTH, below / height, 1 - (left + 0.28) / _WIDTH, _PLOT_HEIGHT / height))
     figure.legend(
@@ -96,7 +103,7 @@ def _drawn(chart: Chart) -> Any:
         handlelength=1.6,
     )
     if unit := _unit_words(chart):
-        figure.text(0.005, 1 - 0.13 / height, unit, color="#4a535c")
+        figure.text(0.005, 1 - 0.11 / height, unit, color="#4a535c")
     return figure
 
 
@@ -116,7 +123,13 @@ def _draw_own(axes: Any, chart: Chart, curves: list[Curve], places: Any, is_barr
         else:
             is_sparse = not chart.positions or sum(value is not None for value in curve.values) < 3
             handles += axes.plot(
-                places, values, color=colour, linewidth=1.4, marker="o" * is_sparse, markersize=3
+                places,
+                values,
+                color=colour,
+                clip_on=False,
+                linewidth=1.4,
+                marker="o" * is_sparse,
+                markersize=3,
             )
         floor = tops
     if chart.kind == "bars" and len(curves) * len(places) <= 8:
@@ -125,10 +138,31 @@ def _draw_own(axes: Any, chart: Chart, curves: list[Curve], places: Any, is_barr
             axes.bar_label(
                 bars, [each.text if each and len(each.text) < 9 else "" for each in figures], padding=2
             )
-        axes.margins(y=0.1)
+        axes.margins(y=0.08)
     if not is_barred and chart.positions:
         axes.margins(x=0)
     return handles
+
+
+def _is_paired(own: list[Curve], references: list[Curve]) -> bool:
+    """Whether each bar has a level of its own to be held against, as each class has."""
+    return (
+        len(own) > 1
+        and [each.labels for each in own] == [each.labels for each in references]
+        and all(each.labels for each in own)
+    )
+
+
+def _draw_marks(axes: Any, references: list[Curve], places: Any) -> Any:
+    width, across, levels = 0.7 / len(references), [], []
+    for number, curve in enumerate(references):
+        for place, value in zip(places, _with_gaps(curve), strict=True):
+            start = place - 0.35 + width * number
+            across += [start, start + width, math.nan]
+            levels += [value, value, math.nan]
+    return axes.plot(
+        across, levels, color=_REFERENCE_COLOURS[0], linewidth=2, solid_capstyle="butt", clip_on=False
+    )[0]
 
 
 def _draw_reference(axes: Any, curve: Curve, places: Any, number: int, is_barred: bool) -> Any:
@@ -171,8 +205,11 @@ def _label_values(axes: Any, chart: Chart) -> int:
     least = min((value for curve in chart.curves for value in curve.values if value is not None), default=0)
     if least >= 0:
         low = 0
+    # Rounding in the last bit must not call for a further line.
+    low, high = low * (1 - 1e-9), high * (1 - 1e-9)
     ticks = [
-        float(each) for each in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, max(high, low + 1e-9))
+        float(each)
+        for each in MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 1e-9))
     ]
     written = _writer(chart, max(map(abs, ticks)))
     texts = [written(tick) for tick in ticks]

@@ -7,14 +7,21 @@ import secrets
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from methlang.dsl.diagnostics import Diagnostic, MethError
-from methlang.interpreter.evaluation import Evaluation
+
+if TYPE_CHECKING:
+    from methlang.interpreter.deals.deal_file import Deal
+    from methlang.interpreter.evaluation import Evaluation
 
 
 def inputs_of(evaluation: Evaluation) -> list[Path]:
+    return files_of(evaluation.deal)
+
+
+def files_of(deal: Deal) -> list[Path]:
     """The deal and its data files. A rule file is known by its ending."""
-    deal = evaluation.deal
     names = [name for source in deal.content.data.values() for name in (source.file, *source.files.values())]
     data = [deal.path.parent / name.replace("\\", os.sep) for name in names if name]
     return [deal.path, *data]
@@ -35,6 +42,10 @@ def check_destination(path: Path, inputs: Iterable[Path]) -> None:
 
 def write_whole(path: Path, content: bytes, inputs: Iterable[Path] = ()) -> None:
     check_destination(path, inputs)
+    replace_whole(path, content)
+
+
+def replace_whole(path: Path, content: bytes) -> None:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{secrets.token_hex(8)}.part")
     try:

@@ -1,4 +1,6 @@
 import re
+import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -41,3 +43,29 @@ def test_the_docs_explain_exactly_the_codes_that_exist():
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize(
+    "commands",
+    [
+        pytest.param(block, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, block in enumerate(blocks(page, "console"))
+    ],
+)
+def test_each_command_in_the_docs_runs(meth, commands, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    lines = [line.removeprefix("$ ") for line in commands.split("\n")]
+    for words in (shlex.split(line, comments=True) for line in lines if line.startswith("meth ")):
+        finished = meth(*words[1:])
+        assert finished.status == 0, f"{words}\n{finished.err}"
+
+
+@pytest.mark.parametrize("page", [ROOT / "docs" / "python.md"], ids=lambda page: page.stem)
+def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("\n".join(blocks(page, "python")), names)
+    assert 0 < names["result"]["required_enhancement"] < 1

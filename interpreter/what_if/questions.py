@@ -8,10 +8,13 @@ from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from methlang.dsl.diagnostics import Diagnostic, MethError
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.failures import failure
 from methlang.interpreter.trace import Step
+from methlang.interpreter.values import plain
 from methlang.interpreter.what_if import sensitivity
 from methlang.interpreter.what_if.goal_seeking import Solution, seek
 from methlang.interpreter.what_if.scenario_file import (
@@ -70,6 +73,37 @@ def sensitivity_of(
         read = read_scenarios(evaluation, scenarios)
         answer = answer._replace(scenarios=(read, run_scenarios(evaluation, read.columns, measured)))
     return answer
+
+
+def results_for(evaluation: Evaluation, result: str, written: Mapping[str, Sequence[Any]]) -> Sequence[Any]:
+    measured, columns = one_cell(evaluation, result), {}
+    for name, values in written.items():
+        cell = one_cell(evaluation, name)
+        columns[cell] = _column(evaluation, cell, values)
+    if (
+        len(columns) != len(written)
+        or len({len(values) for values in columns.values()}) != 1
+        or not len(columns[cell])
+    ):
+        cause = "Scenarios need columns of one length, each for a different input."
+        raise MethError(Diagnostic("D006", cause, 'Write `{"cost_of_funds": [0.03, 0.04]}`.'))
+    values, kind = run_scenarios(evaluation, columns, measured).values, measured.definition.type
+    return values if kind.kind == "number" else [plain(value, kind) for value in values]
+
+
+def _column(evaluation: Evaluation, cell: Cell, values: Sequence[Any]) -> Any:
+    array = np.asarray(values)
+    if (
+        cell.definition.type.kind != "number"
+        or array.dtype.kind not in "fiu"
+        or array.ndim != 1
+        or not len(array)
+    ):
+        return [value_for(evaluation, cell, value) for value in values]
+    # The ends stand for the whole column: a NaN, or a bare 2.5 for a percent, shows in one of them.
+    for end in (array.min(), array.max()):
+        value_for(evaluation, cell, end.item())
+    return array.astype(np.float64, copy=False)
 
 
 def _axes(evaluation: Evaluation, vary: Mapping[str, Sequence[Any]]) -> dict[Cell, list[Any]]:

@@ -61,7 +61,7 @@ def run_scenarios(
     evaluation: Evaluation, columns: Mapping[Cell, Sequence[Value]], result: Cell
 ) -> ScenarioResults:
     lanes, kind = VariantLanes(evaluation, columns), result.definition.type
-    codes, causes = lanes.results(result).copy(), {}
+    codes, causes = lanes.results(result), {}
     for lane in counted("Scenarios", np.flatnonzero(np.isnan(codes)).tolist()):
         value, cause = outcome(evaluation, lanes.values_in(lane), result)
         if value is None:

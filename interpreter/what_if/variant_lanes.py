@@ -69,7 +69,7 @@ class VariantLanes(ScenarioLanes):
             for notice in self.model.notices:
                 if notice.kind == "refusal" and self._known(notice.applies).differing:
                     values = where(self._may_hold(notice.applies, notice.every_month), math.nan, values)
-        return np.broadcast_to(values, self.size)
+        return np.full(self.size, values)
 
     def suits_arrays(self, definition: Definition) -> bool:
         is_plain_rule = definition.kind == "rule" and definition not in self.run.facts.entries

@@ -1,0 +1,1 @@
+"""The answers of `meth solve` and `meth sensitivity`, as text, JSON and HTML."""
