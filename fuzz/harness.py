@@ -27,7 +27,7 @@ class Hang(BaseException):
     pass
 
 
-def fuzz(target, seeds, words):
+def fuzz(target, seeds, words, longest=6000):
     """`target` takes bytes and returns, or raises what no user should see. `words` are put in at random."""
     folder = Path(sys.argv[1])
     corpus, findings = folder / "corpus", folder / "findings"
@@ -74,6 +74,11 @@ def fuzz(target, seeds, words):
         raise Hang
 
     signal.signal(signal.SIGVTALRM, hang)
-    options = ["-max_len=6000", "-mutate_depth=2", "-rss_limit_mb=4000", f"-artifact_prefix={findings}/"]
+    options = [
+        f"-max_len={longest}",
+        "-mutate_depth=2",
+        "-rss_limit_mb=4000",
+        f"-artifact_prefix={findings}/",
+    ]
     atheris.Setup([sys.argv[0], *options, *sys.argv[2:], str(corpus)], run_one, custom_mutator=mutate)
     atheris.Fuzz()

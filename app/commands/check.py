@@ -31,6 +31,7 @@ def execute(arguments: Namespace) -> int:
                 warn(warnings)
                 if errors:
                     raise MethError(*errors)
+                review.passed(target, len(warnings))
             else:
                 review.check_rules(target)
         except MethError as error:

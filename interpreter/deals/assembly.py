@@ -29,6 +29,10 @@ class Assembly:
     def __init__(self, model: Model) -> None:
         self.facts = Facts(model)
         self.problems: list[Diagnostic] = []
+        self.has_data = True
+        """Whether every file could be read, and is sound."""
+        self.named: set[Definition] = set()
+        """What the deal gives a value for, sound or not."""
 
     @contextmanager
     def at(self, place: str) -> Iterator[None]:
@@ -41,7 +45,7 @@ class Assembly:
 
     def read_data(self, sources: Mapping[str, tuple[DataSource, str]], read: ReadFile) -> None:
         """Each source comes with its place. The methodology's order of tables sets that of labels."""
-        facts, tables = self.facts, self.facts.model.data
+        facts, tables, earlier = self.facts, self.facts.model.data, len(self.problems)
         for name in (name for name in sources if name not in tables):
             remedy = did_you_mean(name, tables, f"It reads {listed(tables) or 'no files'}.")
             self.problems.append(
@@ -56,13 +60,16 @@ class Assembly:
             source, place = sources[name]
             with self.at(place):
                 facts.sheets[name] = read_sheet(tables[name], source, facts.labels, read, place)
-        is_whole = not self.problems
-        for sheet in facts.sheets.values():
+        is_whole = len(self.problems) == earlier
+        for name, sheet in list(facts.sheets.items()):
             # Rows that one file names may be listed in another, which could not be read.
             if is_whole or all(each.kind != "rows" for _, _, each in sheet.label_columns()):
                 sheet.read_labels()
+            else:
+                del facts.sheets[name]
             self.problems += sheet.problems
             facts.doubts += [doubt for file in sheet.files for doubt in file.doubts]
+        self.has_data = len(self.problems) == earlier
 
     def settle_months(self, as_of: Any, place: str) -> None:
         facts = self.facts
@@ -71,6 +78,7 @@ class Assembly:
             facts.as_of = facts.months[-1]
         with self.at(place):
             if len(facts.months) > MOST_MONTHS:
+                self.has_data = False
                 ends = f"from {month_text(facts.months[0])} to {month_text(facts.months[-1])}"
                 raise BadValue(
                     f"The data runs {ends}, over {MOST_MONTHS:,} months.", "Look for a mistyped year."
@@ -151,11 +159,11 @@ def gather(
                 assembly.facts, model.definitions["deal_currency"], Entry(None, deal.place("currency"))
             ).give({}, content.currency)
     assembly.read_data(sources, read)
-    has_data = not assembly.problems
     if "as_of" in settings:
         assembly.settle_months(settings["as_of"], f"{settings_place} as_of")
     else:
         assembly.settle_months(content.as_of, deal.place("as_of"))
+    has_data = assembly.has_data
     values = [(name, value, deal.place("inputs", name)) for name, value in content.inputs.items()]
     for methodology, inputs in content.inputs_for.items():
         if methodology in (model.name, *model.extends):
@@ -170,6 +178,7 @@ def gather(
     for name, value, place in values:
         with assembly.at(place):
             definition, labels = find_cell(model, name)
+            assembly.named.add(definition)
             _check_settable(definition)
             # Without the data, a label or a month could be refused for no fault of its own.
             if has_data or all(each.is_listed for each in definition.dimensions):

@@ -77,10 +77,10 @@ def _request(
     mapping = source.columns.get(name)
     header, unit = (mapping.column, mapping.unit) if mapping else (None, None)
     measure = str(kind) if kind in (DAYS, MONTHS, YEARS) else None
-    return ColumnRequest(name, _kind(kind), other_headers, required, header, unit, measure=measure)
+    return ColumnRequest(name, column_kind(kind), other_headers, required, header, unit, measure=measure)
 
 
-def _kind(kind: Type) -> ColumnKind:
+def column_kind(kind: Type) -> ColumnKind:
     if kind.kind == "number":
         return (
             "percent" if kind.style == "percent" else "money" if kind.units[0] == MONEY.units[0] else "number"

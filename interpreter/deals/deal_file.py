@@ -11,12 +11,15 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, StringConstraints, ValidationError
 
 from methlang.dsl.decoding import decode
 from methlang.dsl.diagnostics import Diagnostic, MethError, did_you_mean, listed
 
 MOST_DEAL_BYTES = 2_000_000
+MOST_NESTING = 20
+_MOST_TOLD = 50
+_LONG_KEY = rf"""(?m)(?:^|[{{,\[])[ \t]*+(?:(?>[\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*\.[ \t]*){{{MOST_NESTING}}}"""
 Unit = Literal["%", "per mille", "bp", "fraction", "units", "thousands", "millions", "billions"]
 
 
@@ -48,7 +51,7 @@ class DataSource(_Table):
 
 class Override(_Table):
     value: Any
-    reason: str = Field(min_length=1)
+    reason: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
     months: list[str | date] = []
 
 
@@ -84,15 +87,51 @@ class Deal(NamedTuple):
 
 
 def read_deal(path: Path) -> Deal:
+    deal, problems, _ = read_sound_parts(path)
+    if problems:
+        raise MethError(*problems)
+    return deal
+
+
+def read_sound_parts(path: Path) -> tuple[Deal, list[Diagnostic], set[str]]:
+    """The deal less its faulty entries, their problems, and the keys that lead to them."""
     content = read_bytes(path, str(path), MOST_DEAL_BYTES, "Check the path of the deal file.")
     text, encoding = decode(content, path.name)
     try:
-        deal = DealFile.model_validate(tomllib.loads(text, parse_float=Decimal))
-    except ValidationError as error:
-        raise MethError(*(_invalid(path.name, text, problem) for problem in error.errors())) from None
-    except (ValueError, RecursionError) as error:
+        tree = _parsed(text)
+    except (ValueError, ArithmeticError, RecursionError) as error:
         raise MethError(_not_toml(path.name, text, error)) from None
-    return Deal(deal, path, text, hashlib.sha256(content).hexdigest(), encoding)
+    problems, unread = [], set()
+    try:
+        deal = DealFile.model_validate(tree)
+    except ValidationError as error:
+        problems = [_invalid(path.name, text, problem) for problem in error.errors()[:_MOST_TOLD]]
+        for section, *inner in (problem["loc"] for problem in error.errors()):
+            unread.update(map(str, (section, *inner[:1])))
+            if inner and isinstance(tree.get(str(section)), dict):
+                tree[str(section)].pop(inner[0], None)
+            else:
+                tree.pop(str(section), None)
+        deal = DealFile.model_validate(tree)
+    return Deal(deal, path, text, hashlib.sha256(content).hexdigest(), encoding), problems, unread
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    # The parser's time goes with the square of a dotted key's length.
+    if re.search(_LONG_KEY, text):
+        raise RecursionError
+    tree = tomllib.loads(text, parse_float=Decimal)
+    level: list[Any] = [tree]
+    for _ in range(MOST_NESTING):
+        level = [
+            inner
+            for outer in level
+            for inner in (outer.values() if isinstance(outer, dict) else outer)
+            if isinstance(inner, dict | list)
+        ]
+    if level:
+        raise RecursionError
+    return tree
 
 
 def read_bytes(path: Path, name: str, most: int, remedy: str) -> bytes:
@@ -123,6 +162,9 @@ def _place(file: str, text: str, keys: tuple[str, ...]) -> str:
 
 
 def _not_toml(file: str, text: str, error: Exception) -> Diagnostic:
+    if isinstance(error, RecursionError):
+        cause = f"Tables or lists stand more than {MOST_NESTING} deep, which is the limit."
+        return Diagnostic("D002", cause, "Check the brackets and the dots in keys.", place=file)
     found = re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", str(error))
     if found is None:
         return Diagnostic(

@@ -47,7 +47,7 @@ class Facts:
     def has_file_for(self, dimension: Dimension) -> bool:
         """Whether a file gives the dimension its labels. If none does, the deal's own keys do."""
         return any(
-            dimension in sheet.dimensions or any(each is dimension for _, _, each in sheet.label_columns())
+            sheet.lists_all(dimension) or any(each is dimension for _, _, each in sheet.label_columns())
             for sheet in self.sheets.values()
         )
 

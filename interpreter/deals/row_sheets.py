@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +53,26 @@ class RowSheet(Sheet):
         lines = self._lines.get(rest, np.empty(0, np.int64))
         unlisted = len(self.labels.rows[self.rows]) - len(lines)
         return np.concatenate([lines, np.full(unlisted, -1)]) if unlisted else lines
+
+    def keys_to_check(self, definition: Definition, label: Key, most: int) -> Iterator[Key]:
+        rows, place = (
+            self.labels.rows[self.rows],
+            [*self.without_across(tuple(self.dimensions))].index(self.rows),
+        )
+        for rest, lines in self._lines.items():
+            chosen = np.flatnonzero(lines >= 0)
+            column = self.column(definition, self.with_across((*rest[:place], None, *rest[place:]), label))
+            if column is None:
+                continue
+            if len(chosen) > most:
+                is_text = definition.label_dimension or definition.type.kind == "text"
+                values = (
+                    np.where((codes := column.codes()[0]) < 0, np.nan, codes) if is_text else column.floats()
+                )
+                order = chosen[np.argsort(values[lines[chosen]])]
+                filled, few = np.count_nonzero(~np.isnan(values[lines[chosen]])), MOST_NAMED + 1
+                chosen = np.union1d(order[:few], order[max(filled - few, 0) : filled + few])
+            yield from ((*rest[:place], rows[int(row)], *rest[place:]) for row in chosen)
 
     def decoded(self, definition: Definition) -> tuple[Positions, Sequence[Value]]:
         """A column of labels: each line's code, −1 if blank, and each code's label or row position."""

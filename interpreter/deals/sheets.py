@@ -60,6 +60,11 @@ class Sheet:
                 if definition.label_dimension and definition.short_name in file.columns:
                     yield file, definition, definition.label_dimension
 
+    def lists_all(self, dimension: Dimension) -> bool:
+        """A file of rates is only consulted: it has no column for its own base currency."""
+        is_consulted = any(each.kind == "rows" for each in self.dimensions) and dimension.kind != "rows"
+        return dimension in self.dimensions and not is_consulted
+
     def has(self, definition: Definition, key: Key) -> bool:
         file = self._files.get(None) or self._files.get(key[0])
         return (
@@ -86,6 +91,15 @@ class Sheet:
         return tuple(
             part for dimension, part in zip(self.dimensions, key, strict=True) if dimension is not self.across
         )
+
+    def with_across(self, key: Key, label: Key) -> Key:
+        """`label` holds that of the dimension across the top, where there is one."""
+        at = self.dimensions.index(self.across) if self.across else 0
+        return (*key[:at], *label, *key[at:])
+
+    def keys_to_check(self, definition: Definition, label: Key, most: int) -> Iterable[Key]:
+        """Every key. A set of rows that has over `most` gives only its blanks and extremes."""
+        return self._positions
 
     def months(self, key: Key | None = None) -> range | None:
         """The months that the file covers for this key's other labels, or for any."""

@@ -41,7 +41,7 @@ def _could_be_lower(upper: Sequence[str], lower: Sequence[str], request: TableRe
         return False
     if len(lower) > len(upper) and not request.wide:
         return False
-    numbers = [cell for cell in filled if is_number(cell)]
+    numbers = [cell for cell in filled if is_number(cell) and not is_unit(cell)]
     # The ages of a triangle are the only numbers that are headers.
     ages = [int(cell) for cell in numbers if cell.isascii() and cell.isdigit()]
     are_ages = bool(request.wide) and len(ages) == len(numbers) > 2 and ages == sorted(set(ages))

@@ -81,6 +81,9 @@ def _numbered(claims: Sequence[Claim], measure: str, layout: Layout, problems: P
     if stated and measure in _MEASURES and measure not in stated:
         cause = f"Headers such as `{kept[0].header}` count {stated[0]}, and {measure} are needed."
         problems.add("D138", layout.header_place, cause, f"Head each column with its number of {measure}.")
+    elif stated and measure not in _MEASURES and "months" not in stated:
+        cause = f"Headers such as `{kept[0].header}` count {stated[0]}, and only their numbers are read."
+        problems.doubt("D161", layout.header_place, cause, f"Check that the deal takes them as {stated[0]}.")
     return kept
 
 

@@ -66,7 +66,7 @@ class Workbook:
         filled = [name for name in filled if name not in self._hidden] or filled
         if len(filled) < 2:
             return (filled or self.sheet_names)[0]
-        fits = {name: table_fit(self._head(name), request) for name in filled}
+        fits = {name: table_fit(self.head(name), request) for name in filled}
         is_whole, most = max(fits.values())
         # A summary that has a few of the columns is no rival. Last month's copy, one column short, is.
         rivals = [name for name, fit in fits.items() if fit[0] == is_whole and 2 * fit[1] > most]
@@ -80,7 +80,7 @@ class Workbook:
         remedy = Problems(request).setting(*(f"sheet = {quoted(name)}" for name in (rivals or filled)[:3]))
         raise MethError(Diagnostic("D109", cause, remedy, place=self._file))
 
-    def _head(self, sheet: str) -> list[list[str]]:
+    def head(self, sheet: str) -> list[list[str]]:
         heads = [
             column.head(HEAD_ROWS).fill_null("").str.strip_chars(PADDING)
             for column in self._texts_of(sheet).values()
@@ -146,7 +146,7 @@ def _check_unpacked_size(archive: ZipFile, file: str) -> None:
         raise too_large
     size = 0
     for part in map(copy.copy, archive.infolist()):
-        part.file_size = 2 * MOST_UNPACKED_BYTES
+        part.file_size = 1 << 62
         with archive.open(part) as stream:
             while block := stream.read(1 << 20):
                 size += len(block)
