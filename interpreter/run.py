@@ -133,7 +133,11 @@ class Run:
         for definition, value in changes.items():
             # Setting a plain input to the deal's own value is no change, so judgements and overrides hold.
             is_plain = definition.kind == "input" and not definition.variables and not definition.uses
-            if is_plain and self.runs.base.step(definition).value == value:
+            if (
+                is_plain
+                and definition in self.facts.entries
+                and self.runs.base.step(definition).value == value
+            ):
                 del merged[definition]
         return self.runs.run(merged)
 

@@ -24,7 +24,7 @@ def test_the_wheel_writes_a_report_outside_the_checkout(root, tmp_path):
         check=True,
         capture_output=True,
     )
-    # The libraries are borrowed. A folder named in a .pth file does not bring its own, so the editable install stays out.
+    # The libraries are borrowed. The editable install stays out, since .pth files do not nest.
     [packages] = environment.glob("lib/*/site-packages")
     (packages / "libraries.pth").write_text("\n".join(site.getsitepackages()))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable
@@ -37,6 +38,13 @@ def opened(arguments: Namespace) -> Evaluation:
     from methlang.interpreter.evaluation import open_deal
 
     return open_deal(arguments.deal, arguments.methodology, dict(arguments.settings))
+
+
+def collect_from_now() -> None:
+    """For a command that makes many traces and drops them. What exists already is kept for good."""
+    gc.freeze()
+    gc.set_threshold(200_000)
+    gc.enable()
 
 
 def warn(warnings: Iterable[str]) -> None:

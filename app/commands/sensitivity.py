@@ -6,7 +6,7 @@ import json
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
-from methlang.commands.deal_arguments import add_deal, opened
+from methlang.commands.deal_arguments import add_deal, collect_from_now, opened
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -37,6 +37,7 @@ def execute(arguments: Namespace) -> int:
 
     with progress_bar():
         evaluation = opened(arguments)
+        collect_from_now()
         answer = sensitivity_of(
             evaluation, arguments.result, arguments.input, dict(arguments.vary), arguments.scenarios
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from argparse import ArgumentParser, Namespace
 
-from methlang.commands.deal_arguments import add_deal, opened
+from methlang.commands.deal_arguments import add_deal, collect_from_now, opened
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,6 +26,7 @@ def execute(arguments: Namespace) -> int:
     from methlang.reports.what_if import solution
 
     evaluation = opened(arguments)
+    collect_from_now()
     result, _, goal = arguments.goal.partition("=")
     found = solve(evaluation, arguments.name, result, goal.strip() or None, arguments.low, arguments.high)
     print(

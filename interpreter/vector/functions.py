@@ -13,7 +13,7 @@ import numpy as np
 Array = Any
 SCALE = 10_000.0
 """Amounts with up to four decimals are whole numbers at this scale, and add without rounding."""
-_LARGEST_EXACT = 2.0**53
+_LARGEST_EXACT = 2.0**51
 _NEAR_A_STEP = 1e-7
 
 
@@ -47,18 +47,23 @@ def snapped(total: Array, magnitude: Array) -> Array:
 
 def exact_sum(values: Array) -> Fraction:
     """Exact where each value has at most four decimals; else to about 15 significant digits."""
-    scaled = np.rint(values * SCALE)
-    if (scaled / SCALE == values).all() and np.abs(scaled).max(initial=0) < _LARGEST_EXACT:
-        high, low = np.divmod(scaled.astype(np.int64), 2**31)
-        return Fraction(int(high.sum()) * 2**31 + int(low.sum()), int(SCALE))
-    return Fraction(repr(float(np.sum(values))))
+    scale, whole = _as_whole_numbers(values, np.abs(values).max(initial=0))
+    if whole is None:
+        return Fraction(repr(float(np.sum(values))))
+    high, low = np.divmod(whole.astype(np.int64), 2**31)
+    return Fraction(int(high.sum()) * 2**31 + int(low.sum()), int(scale))
 
 
 def sums_by(groups: Array, values: Array, size: int) -> Array:
-    scaled = np.rint(values * SCALE)
-    if (scaled / SCALE == values).all() and np.abs(scaled).sum() < _LARGEST_EXACT:
-        return np.bincount(groups, scaled, size) / SCALE
-    return np.bincount(groups, values, size)
+    scale, whole = _as_whole_numbers(values, np.abs(values).sum())
+    return np.bincount(groups, values, size) if whole is None else np.bincount(groups, whole, size) / scale
+
+
+def _as_whole_numbers(values: Array, largest: float) -> tuple[float, Array]:
+    """At the finest scale that `largest` leaves room for, as large amounts have few decimals."""
+    scale = next((scale for scale in (SCALE, 100.0) if largest * scale < _LARGEST_EXACT), 1.0)
+    whole = np.rint(values * scale)
+    return scale, whole if largest < _LARGEST_EXACT and (whole / scale == values).all() else None
 
 
 def _finite(function: Callable[..., Array]) -> Callable[..., Array]:

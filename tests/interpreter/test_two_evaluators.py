@@ -194,9 +194,10 @@ def test_scenarios_agree(write, seed):
     assert decided > 0.7 * len(rules) * len(runs)
 
 
-def test_a_sum_of_amounts_is_exact_to_the_cent(write):
+@pytest.mark.parametrize("largest", [10**7, 10**15])
+def test_a_sum_of_amounts_is_exact_to_the_cent(write, largest):
     chance = random.Random(1)
-    cents = [chance.randrange(10**13) for _ in range(5_000)]
+    cents = [chance.randrange(largest) for _ in range(5_000)]
     write("items.csv", "\n".join(["amount", *(f"{each // 100}.{each % 100:02}" for each in cents)]))
     rules = """
         rows item
