@@ -42,10 +42,27 @@ class _Extreme(Function):  # type: ignore[misc]
         return None
 
 
+class _Deviation(Function):  # type: ignore[misc]
+    """The sample standard deviation, kept as one word since its expansion repeats every value."""
+
+    def _offsets(self) -> list[Expr]:
+        mean = sympy.Add(*self.args) / len(self.args)
+        return [argument - mean for argument in self.args]
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return self._offsets()[argindex - 1] / ((len(self.args) - 1) * self)
+
+    def _eval_evalf(self, precision: int) -> Expr:
+        if all(argument.is_number for argument in self.args):
+            variance = sympy.Add(*(offset**2 for offset in self._offsets())) / (len(self.args) - 1)
+            return sympy.sqrt(variance.evalf(precision))
+        return None
+
+
 # SymPy prints a function under the name of its class.
 Greatest = types.new_class("max", (_Extreme,))
 Least = types.new_class("min", (_Extreme,), exec_body=lambda members: members.update(sign=-1))
-Deviation = sympy.Function("stdev")
+Deviation = types.new_class("stdev", (_Deviation,))
 _PLAIN = {"sqrt": sympy.sqrt, "exp": sympy.exp, "ln": sympy.log, "abs": sympy.Abs, "power": sympy.Pow}
 
 

@@ -49,12 +49,13 @@ def figure_as_svg(draw: Callable[[], Any], salt: str) -> str:
     from matplotlib.backends.backend_svg import FigureCanvasSVG
 
     written = io.StringIO()
-    with matplotlib.rc_context(), warnings.catch_warnings():
-        # A user's own matplotlibrc must not reach the report, and the reader's fonts draw the glyphs.
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update({**_STYLE, "svg.hashsalt": salt})
-        warnings.filterwarnings("ignore", "Glyph")
-        FigureCanvasSVG(draw()).print_svg(written, metadata=_NO_METADATA)
+    # A user's own matplotlibrc must not reach the report, nor this style their notebook.
+    own, usual = dict(dict.items(matplotlib.rcParams)), dict.items(matplotlib.rcParamsDefault)
+    style: Any = {key: value for key, value in usual if own[key] != value and "backend" not in key}
+    with matplotlib.rc_context(style | _STYLE | {"svg.hashsalt": salt}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # The reader's fonts draw them.
+        canvas: Any = FigureCanvasSVG(draw())
+        canvas.print_svg(written, metadata=_NO_METADATA)
     svg = written.getvalue()
     return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
 

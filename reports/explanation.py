@@ -118,9 +118,7 @@ def _closed_form(step: Step) -> list[str]:
         return [f"`{step.name}` has no closed form, since it is not a number."]
     form = closed_form(step)
     if list(form.leaves.values()) == [step]:
-        return [
-            f"`{step.name}` has no closed form: it is given, looked up, searched for or summed over many rows."
-        ]
+        return [f"`{step.name}` has no closed form: it is given, looked up, searched for or a large sum."]
     rows = [
         [str(symbol), "=", shown(leaf.value, leaf.definition.type, 6)] for symbol, leaf in form.leaves.items()
     ]

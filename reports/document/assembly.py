@@ -11,7 +11,7 @@ from methlang.reports.document import exhibits
 from methlang.reports.document.cells import Cells
 from methlang.reports.document.checks import checklists, checks, slips
 from methlang.reports.document.grids import steps_of, waterfall_grid
-from methlang.reports.document.inputs import data_sources, hashes, input_lines
+from methlang.reports.document.inputs import arguments, data_sources, hashes, input_lines
 from methlang.reports.document.parts import Document, Grid, Statement, Verdict
 from methlang.reports.document.sections import Outline, every_rule, shown_cells
 from methlang.reports.document.verdict import verdict
@@ -22,7 +22,7 @@ DISCLAIMER = (
     "and no agency has reviewed or endorsed them."
 )
 _MOST_TABLE_CELLS = 22_000
-_LONGEST_VERDICT_GRID = 14
+_LONGEST_VERDICT_GRID = 20
 
 
 def document(evaluation: Evaluation) -> Document:
@@ -50,7 +50,7 @@ def document(evaluation: Evaluation) -> Document:
     sections = outline.sections(outline.series(_MOST_TABLE_CELLS - _size([*exhibited, *waterfalls])))
     inputs, data = input_lines(evaluation, shown), data_sources(evaluation)
     to_check = checks(evaluation, tabulations, shown)
-    rules = every_rule([rule for section in sections for rule in section.rules])
+    rules = every_rule([rule for section in sections for rule in (*section.rules, *section.supporting)])
     cells.follow(_stated(each for line in inputs for each in line.values))
     cells.follow(_stated(each for group in to_check for each in group.statements))
     cells.follow(_steps([*(rule.grid for rule in rules), *(source.grid for source in data)]))
@@ -62,7 +62,7 @@ def document(evaluation: Evaluation) -> Document:
         "" if as_of is None else month_text(as_of),
         evaluation.deal.content.currency,
         evaluation.deal.path.name,
-        [],
+        arguments(evaluation),
         first_screen,
         to_check,
         charts,

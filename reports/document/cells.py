@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from methlang.dsl.model import Definition
 from methlang.interpreter.run import Run
-from methlang.interpreter.trace import Step
+from methlang.interpreter.trace import Search, Step
 from methlang.reports.document.parts import Cell
 from methlang.reports.formula.working import Working, working
 
@@ -26,6 +26,7 @@ class Cells:
         self._near: deque[Step] = deque()
         self._far: deque[Step] = deque()
         self._is_shown: dict[Run, bool] = {}
+        self._taken_by: dict[Run, Step] = {}
         self._opened = self._of_rows = 0
 
     def show_runs_of(self, steps: Iterable[Step]) -> None:
@@ -45,9 +46,14 @@ class Cells:
         cell = self.held.get(step)
         if cell and cell.working:
             return cell.working
-        worked, origin = working(step), cell.reached_from if cell else step
+        worked, origin = working(step), cell.reached_from if cell else self._way_to(step)
         self.held[step] = Cell(worked, origin)
         self._opened += 1
+        for found in step.seen.values():
+            runs = [trial.run for trial in found.trials] if isinstance(found, Search) else [found]
+            self._taken_by.update(
+                {run: origin for run in runs if isinstance(run, Run) and run not in self._taken_by}
+            )
         for used in worked.uses:
             if used not in self.held:
                 self.held[used] = Cell(None, used if used.run is self.base else origin)
@@ -83,6 +89,14 @@ class Cells:
         fullest = max(others, key=size, default=self.base)
         # A rule that no scenario changes is the deal's own run's, which does not make that run a whole one.
         return [run for run in runs.values() if 0 < size(fullest) <= 4 * size(run)] or [fullest]
+
+    def _way_to(self, step: Step) -> Step:
+        """A cell of the deal's own run that takes this step's run; failing that, the first result."""
+        if step.run is self.base:
+            return step
+        changes = step.run.changes.items()
+        takers = (taker for run, taker in self._taken_by.items() if changes <= run.changes.items())
+        return next(takers, None) or next(iter(self.held), step)
 
     def _shows(self, run: Run) -> bool:
         if run not in self._is_shown:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from methlang.dsl.diagnostics import listed
 from methlang.dsl.model import Definition, Model
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.examples import run_example
@@ -47,10 +46,10 @@ def checks(
         for reading in rule.about.readings
     ]
     unread = [Statement(f"Given at {entry.place}.", each.about.label) for each, entry in relied_on.unread]
-    unassessed = [(step.definition.about.label, step) for step in relied_on.not_assessed]
-    unassessed += [
-        (f"“{each.exhibit.title}”", each.not_assessed) for each in tabulations if each.not_assessed
-    ]
+    lacking = [(step.definition.about.label, step) for step in relied_on.not_assessed]
+    results = [each for each in lacking if each[1].definition.role != "trigger"]
+    triggers = [each for each in lacking if each[1].definition.role == "trigger"]
+    exhibits = [(each.exhibit.title, each.not_assessed) for each in tabulations if each.not_assessed]
     groups = [
         Checks("Deviations from the published ranges", judgements("deviation")),
         Checks("Overrides", [_about(step, origin_words(step)) for step in relied_on.overrides]),
@@ -60,7 +59,9 @@ def checks(
         Checks("Judgements made", judgements("chosen")),
         Checks("Notes", told(notes)),
         Checks("Given, but used by no rule", unread),
-        Checks("Not assessed", _by_cause(unassessed, model)),
+        Checks("Results not assessed", _by_cause(results, model)),
+        Checks("Triggers not tested", _by_cause(triggers, model), True),
+        Checks("Charts and schedules not shown", _by_cause(exhibits, model), True),
         Checks(
             "Inputs left at their defaults", [_about(step, "") for step in relied_on.defaulted_inputs], True
         ),
@@ -115,7 +116,7 @@ def _by_cause(parts: Sequence[tuple[str, Step]], model: Model) -> list[Statement
         if figure(step) == NOT_ASSESSED:
             grouped.setdefault(in_words(why_not(step), model), []).append((label, step))
     return [
-        Statement(cause, listed(dict.fromkeys(label for label, _ in members)), step=members[0][1])
+        Statement(cause, "; ".join(dict.fromkeys(label for label, _ in members)), step=members[0][1])
         for cause, members in grouped.items()
     ]
 

@@ -30,6 +30,7 @@ def chart(tabulation: Tabulation) -> Chart | None:
             _curve_label(each, is_one_rule),
             [None if step.value is None else float(step.value) for step in each.steps[start:]],
             each.is_reference,
+            each.labels,
         )
         for each in series
     ]
@@ -48,7 +49,9 @@ def chart(tabulation: Tabulation) -> Chart | None:
 
 def _curve_label(series: Series, is_one_rule: bool) -> str:
     if is_one_rule and series.labels and not series.is_reference:
-        return ", ".join(series.labels)
+        others = [each for each in series.definition.dimensions if not each.is_time]
+        is_terse = len(others) == 1 and len(series.labels[0]) < 3
+        return f"{others[0].about.label} {series.labels[0]}" if is_terse else ", ".join(series.labels)
     return heading(series.definition, series.labels).text
 
 

@@ -87,11 +87,23 @@ def other_labels(definition: Definition, key: Key) -> list[str]:
 def axis_words(axis: Dimension) -> str:
     if axis.kind == "projection":
         return "Month of projection"
-    return axis.about.label + (f" ({axis.unit})" if axis.unit and any(axis.unit.units) else "")
+    label, unit = axis.about.label, str(axis.unit) if axis.unit and any(axis.unit.units) else ""
+    return f"{label} ({unit})" if unit.removesuffix("s") not in label.lower() else label
 
 
 def point_label(point: Value, axis: Dimension) -> str:
     return f"{float(point):g}" if axis.unit else show(point, axis.type)
+
+
+def transposed(wide: Grid) -> Grid:
+    """For a few labels with many results."""
+    lines = [
+        Line(
+            f"{top.text}, {top.note}" if top.note else top.text, [line.figures[place] for line in wide.lines]
+        )
+        for place, top in enumerate(wide.headings)
+    ]
+    return wide._replace(headings=[Heading(line.label) for line in wide.lines], lines=lines)
 
 
 def steps_of(shown: Grid) -> list[Step]:

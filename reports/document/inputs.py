@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
 from methlang.dsl.diagnostics import listed
 from methlang.dsl.model import Definition
 from methlang.interpreter.deals.sheets import Sheet
@@ -60,6 +64,22 @@ def hashes(evaluation: Evaluation) -> list[FileHash]:
     files += [FileHash("Data", file.file, file.sha256) for sheet in sheets for file in sheet.files]
     files += [FileHash("Rules", source.name, source.sha256) for source in evaluation.model.sources]
     return list(dict.fromkeys(files))
+
+
+def arguments(evaluation: Evaluation) -> list[str]:
+    """A methodology's file goes by its name alone, since a report holds no path of the machine."""
+    words = ["-m", Path(evaluation.methodology).name] if evaluation.methodology else []
+    for name, value in evaluation.settings.items():
+        words += ["--set", f"{name}={value if isinstance(value, str) else _as_toml(value)}"]
+    return words
+
+
+def _as_toml(value: object) -> str:
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(f'{_as_toml(str(key))} = {_as_toml(each)}' for key, each in value.items())} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_as_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
 
 
 def _given(step: Step) -> Statement:

@@ -82,6 +82,8 @@ class Curve(NamedTuple):
     label: str
     values: list[float | None]
     is_reference: bool
+    labels: list[str]
+    """Those of its other dimensions, such as its class."""
 
 
 class Chart(NamedTuple):
@@ -115,6 +117,8 @@ class Section(NamedTuple):
     title: str
     description: str
     rules: list[Rule]
+    supporting: list[Rule]
+    """Tests and functions that cite no document; or all of a section whose every figure is zero or no."""
     not_assessed: list[Rule]
     series: list[Grid]
     """Its rules month by month."""

@@ -73,9 +73,14 @@ class Outline:
         for title, rules in by_section.items():
             lacking = [rule for rule in rules if _lacks_inputs(rule)]
             valued = [rule for rule in rules if not _lacks_inputs(rule)]
+            is_idle = all(self._is_idle(rule.definition) for rule in valued)
+            supporting = [rule for rule in valued if is_idle or self._only_supports(rule.definition)]
+            main = [rule for rule in valued if not is_idle and not self._only_supports(rule.definition)]
             if rules:
                 description = self.model.sections.get(title, "")
-                found.append(Section(title or "Rules", description, valued, lacking, series.get(title, [])))
+                found.append(
+                    Section(title or "Rules", description, main, supporting, lacking, series.get(title, []))
+                )
         return found
 
     def conditions(self) -> list[Rule]:
@@ -94,11 +99,26 @@ class Outline:
         found: dict[str, list[Grid]] = {}
         for (section, axis), definitions in groups.items():
             run = self.cells.runs_with(definitions)[0] if axis.ends else self.cells.base
-            for each in _series_grids(run, axis, definitions):
-                most_cells -= len(each.lines) * len(each.headings)
+            for table in _series_grids(run, axis, definitions):
+                most_cells -= len(table.lines) * len(table.headings)
                 if most_cells >= 0:
-                    found.setdefault(section, []).append(each)
+                    found.setdefault(section, []).append(table)
         return found
+
+    def _is_idle(self, definition: Definition) -> bool:
+        """An option that the deal does not take up."""
+        step = self.shown.get(definition)
+        if step is None or self._stands_out(definition):
+            return False
+        return not any(each.value for each in step.run.cells[definition].values())
+
+    def _only_supports(self, definition: Definition) -> bool:
+        is_minor = definition.kind == "function" or definition.type.kind == "yes/no"
+        return is_minor and not (definition.about.citations or self._stands_out(definition))
+
+    def _stands_out(self, definition: Definition) -> bool:
+        is_output = any(each.definition is definition for each in self.model.outputs)
+        return is_output or definition.role == "trigger" or bool(definition.about.replaces)
 
     def _is_held(self, definition: Definition) -> bool:
         held = [step for step in self.cells.base.cells[definition].values() if step in self.cells.held]
@@ -166,9 +186,9 @@ def _series_grids(run: Run, axis: Dimension, definitions: list[Definition]) -> I
     for definition in definitions:
         valued = [step for step in run.cells[definition].values() if not step.missing]
         place = definition.dimensions.index(axis)
-        points = {step.key[place] for step in valued}
+        times = {step.key[place] for step in valued}
         others = {(*step.key[:place], *step.key[place + 1 :]) for step in valued}
-        if len(points) > 1 and len(others) <= _MOST_SERIES_OF_A_RULE:
+        if len(times) > 1 and len(others) <= _MOST_SERIES_OF_A_RULE:
             steps += in_order(valued)
     points, columns = columns_along(axis, steps)
     changes = run_words(run, by_label=True)

@@ -8,11 +8,13 @@ from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.findings import TriggerState
 from methlang.interpreter.results import Result
 from methlang.interpreter.trace import Step
-from methlang.reports.document.grids import columns_along, grid, grid_along
+from methlang.reports.document.grids import columns_along, grid, grid_along, transposed
 from methlang.reports.document.parts import Grid, Heading, Statement, TriggerLine, Verdict
 from methlang.reports.formula.digits import figure_of
 from methlang.reports.formula.layout import Figure
 from methlang.reports.phrases import NOT_ASSESSED, figure, title, trigger_words
+
+_MOST_ACROSS = 6
 
 
 def verdict(evaluation: Evaluation) -> Verdict:
@@ -36,9 +38,13 @@ def verdict(evaluation: Evaluation) -> Verdict:
         [Statement(each.text, step=each.message) for each in evaluation.findings if each.kind == "verdict"],
         headlines,
         results,
-        [*(grid_along("", axis, steps) for axis, steps in by_axis.items()), *crossed],
+        [*(_upright(grid_along("", axis, steps)) for axis, steps in by_axis.items()), *crossed],
         [_trigger_line(state) for state in states],
     )
+
+
+def _upright(found: Grid) -> Grid:
+    return transposed(found) if len(found.headings) > _MOST_ACROSS >= len(found.lines) else found
 
 
 def _crossed(result: Result) -> Grid:

@@ -20,6 +20,8 @@ _WIDEST_FRACTION = 34
 class Markup:
     """How text and links are written. This one writes no links."""
 
+    has_links = False
+
     def fixed(self, text: str) -> str:
         """Text that is the same in every cell of a rule."""
         return escape(printable(text), quote=False)
@@ -38,7 +40,9 @@ def as_mathml(node: Node, markup: Markup) -> str:
     rows = "".join(
         f"<mrow>{piece}</mrow>" if piece else '<mrow class="break"></mrow>' for piece in _pieces(node, markup)
     )
-    return f"<math>{rows}</math>"
+    # Assistive software may take a formula for one picture, and so miss the links in it.
+    role = ' role="group"' if markup.has_links else ""
+    return f"<math{role}>{rows}</math>"
 
 
 def _pieces(node: Node, markup: Markup) -> list[str]:

@@ -26,6 +26,8 @@ from methlang.reports.formula.layout import (
 )
 
 _EVERY_DIGIT = 60
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
+_TYPED_NAME = re.compile(r"`([\w.]+)`")
 _IDLE_ZEROS = re.compile(r"\.00(?!\d)")
 
 
@@ -55,11 +57,11 @@ def notation(formula: f.Formula) -> Node:
             first, second = _held(formula.first, Binding.OR), _held(formula.second, Binding.CHOICE)
             return Phrase([first, Word("otherwise"), second], Binding.FALLBACK)
         case f.Message():
-            words = (part if isinstance(part, str) else f"{{{_written(part)}}}" for part in formula.parts)
-            return _quoted("".join(words))
+            return _quoted(_outline(formula))
         case f.Stop():
-            words_before = Word("refuse" if formula.refuses else "not assessed")
-            return Phrase([words_before, notation(formula.message)], Binding.NOT)
+            # Its first sentence says enough in a formula. A cell that stops here gives the whole.
+            cause = _quoted(_SENTENCE_END.split(_outline(formula.message))[0])
+            return Phrase([Word("refuse" if formula.refuses else "not assessed"), cause], Binding.NOT)
         case f.Lag():
             return _lag(formula)
         case f.Aggregate():
@@ -130,6 +132,13 @@ def _held(formula: f.Formula, at_least: Binding) -> Node:
 
 def _written(formula: f.Formula) -> str:
     return " ".join(formula.span.text.split())
+
+
+def _outline(message: f.Formula) -> str:
+    """A message with a gap for each of its values, and its names spelt as words."""
+    parts = message.parts if isinstance(message, f.Message) else [str(getattr(message, "value", ""))]
+    text = "".join(part if isinstance(part, str) else "…" for part in parts)
+    return _TYPED_NAME.sub(lambda found: _spaced(found[1]), text)
 
 
 def _quoted(text: str) -> Figure:

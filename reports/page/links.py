@@ -30,6 +30,8 @@ _SLOT = "<>"
 class Links(Markup):
     """Without JavaScript a figure leads to its rule. With it, `data-c` opens the cell itself."""
 
+    has_links = True
+
     def __init__(self, document: Document, anchored: Collection[Definition]) -> None:
         self.numbers = {step: number for number, step in enumerate(document.cells)}
         self._anchored = anchored
@@ -47,10 +49,13 @@ class Links(Markup):
     def opening(self, step: Step | None, text: str) -> str:
         if step is None or step not in self.numbers:
             return self.fixed(text)
-        return f'<a href="#{self.anchor(step.definition) or "inputs"}" data-c={self.numbers[step]}>{self.fixed(text)}</a>'
+        anchor = self.anchor(step.definition) or "inputs"
+        return f'<a href="#{anchor}" data-c={self.numbers[step]}>{self.fixed(text)}</a>'
 
 
 class _Pattern(Markup):
+    has_links = True
+
     def __init__(self, links: Links, values: dict[Step, str]) -> None:
         self._links, self._values = links, values
         self.fills: list[Any] = []
@@ -64,7 +69,7 @@ class _Pattern(Markup):
         return self._links.name(name)
 
     def figure(self, figure: lay.Figure) -> str:
-        """A fill is text, the number of a cell that shows its own value, or a cell's number with other text."""
+        """A fill is text; or a cell's number, with the text to show if that is not the cell's own."""
         step = figure.step
         if step is None or step not in self._values:
             return super().figure(figure)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from markupsafe import Markup, escape
@@ -32,7 +33,7 @@ def render(evaluation: Evaluation, template: Path | None = None) -> bytes:
 
 def page(report: Document, template: Path | None = None) -> str:
     rules = [
-        *(rule for each in report.sections for rule in (*each.rules, *each.not_assessed)),
+        *(rule for each in report.sections for rule in (*each.rules, *each.supporting, *each.not_assessed)),
         *report.conditions,
     ]
     anchored = [rule.definition for rule in every_rule(rules)] + [line.definition for line in report.inputs]
@@ -72,7 +73,7 @@ def page(report: Document, template: Path | None = None) -> str:
         label = escape(f"Chart: {printable(chart.title)}. Its figures are in the table below.")
         return Markup(svg.replace("<svg", f'<svg role="img" aria-label="{label}"', 1))
 
-    filters = {
+    filters: dict[str, Callable[..., object]] = {
         "prose": lambda text: Markup(
             _TYPED.sub(r"<code>\1</code>", links.fixed(in_words(text, report.model)))
         ),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from methlang.reports.formula.layout import Node, Phrase, Word
+from methlang.reports.formula.layout import Figure, Node, Phrase, Word
 from methlang.reports.formula.mathml import Markup, as_mathml
 from methlang.reports.formula.substitution import Aside, Listing
 from methlang.reports.formula.text import equation
@@ -17,9 +17,12 @@ def working_html(worked: Working, markup: Markup, names: str | None = None) -> s
     lines = [f'<div class="line">{names}</div>'] if names else []
     lines += [f'<div class="aside">{_aside(aside, markup)}</div>' for aside in worked.asides]
     lines += [_listing(listing, markup) for listing in worked.listings]
-    if worked.numbers:
-        lines.append(f'<div class="line">{as_mathml(worked.numbers, markup)}</div>')
-    lines.append(f'<div class="line result">{markup.text(worked.result.text)}</div>')
+    numbers = worked.numbers
+    is_result = isinstance(numbers, Figure) and numbers.text == worked.result.text
+    if numbers:
+        lines.append(f'<div class="line{" result" * is_result}">{as_mathml(numbers, markup)}</div>')
+    if not is_result:
+        lines.append(f'<div class="line result">{markup.text(worked.result.text)}</div>')
     if worked.origin:
         origin = (
             in_words(worked.origin, worked.step.run.facts.model) if worked.step.missing else worked.origin

@@ -71,11 +71,12 @@
     return `<h3>${title}</h3><ul>${items.join("")}${more}</ul>`;
   }
 
-  function working({ pattern, fills, value }) {
+  function working({ pattern, fills, value }, number) {
     if (pattern < 0) {
       const name = nameOf(cell(fills)).replace(/'/g, "'\\''");
+      const subject = fills === number ? "it" : "a figure that rests on it, and <code>--depth</code> goes further";
       return `<div class="working"><div class="line result">${escaped(value)}</div></div>
-        <p>This step is left out to keep the report small. This command leads to it:</p>
+        <p>This step is left out to keep the report small. This command explains ${subject}:</p>
         <p><code>${escaped(`${data().command} '${name}'`)}</code></p>`;
     }
     const filled = (fill) => {
@@ -93,7 +94,7 @@
     byId("step-body").innerHTML = [
       `<p class="quiet">${escaped(contextOf(shown))}</p>`,
       rule.about ? `<p>${escaped(rule.about)}</p>` : "",
-      working(shown),
+      working(shown, number),
       ...rule.readings.map((reading) => `<p class="reading"><b>Reading.</b> ${escaped(reading)}</p>`),
       `<p class="quiet">${escaped(rule.source)} <code>${escaped(nameOf(shown))}</code></p>`,
       rule.anchor ? `<p class="quiet"><a href="#${escaped(rule.anchor)}">Show it in the report</a></p>` : "",
