@@ -8,6 +8,7 @@ from pathlib import Path
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
+from methlang.dsl.lints.hosts import has_header, sources_of
 from methlang.server.analysis import Analysis
 
 _SKIPPED_FOLDERS = ("node_modules", "site-packages", "build", "__pycache__")
@@ -42,8 +43,8 @@ class Documents:
             self._analyses[path] = Analysis(path, self.unsaved)
         return self._analyses[path]
 
-    def around(self, start: Analysis) -> list[Analysis]:
-        """Read afresh, since no message tells of a change to a file that is not open."""
+    def around(self, start: Analysis, word: str) -> list[Analysis]:
+        """Of the files whose models may hold the word, read afresh."""
         folders = [
             Path(to_fs_path(each.uri) or "").resolve() for each in self._server.workspace.folders.values()
         ]
@@ -57,7 +58,12 @@ class Documents:
                     dict.fromkeys(Path(here, name).resolve() for name in files if name.endswith(".meth"))
                 )
         unsaved = self.unsaved
-        return [Analysis(path, unsaved) for path in paths if path != start.path]
+        models = [sources_of(path, unsaved) for path in paths if path != start.path]
+        models = [sources for sources in models if any(word in each.text for each in sources)]
+        # A part is seen through the file that uses it.
+        parts = {each.path for sources in models for each in sources[1:] if not has_header(each)}
+        roots = (sources[0].path for sources in models)
+        return [Analysis(path, unsaved) for path in roots if path and path not in parts]
 
 
 def _path(uri: str) -> Path:

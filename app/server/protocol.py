@@ -83,7 +83,7 @@ def find_references(params: lsp.ReferenceParams) -> list[lsp.Location]:
     analysis, _, mention = _at(params.text_document, params.position)
     if mention is None:
         return []
-    places, _ = references(analysis, mention, _documents.around(analysis))
+    places, _ = references(analysis, mention, _documents.around(analysis, mention.span.text))
     if not params.context.include_declaration and (declared := analysis.mentions.declared_at(mention)):
         places.pop((analysis.paths[declared.source], declared.start), None)
     return [
@@ -110,7 +110,13 @@ def rename(params: lsp.RenameParams) -> lsp.WorkspaceEdit | None:
     if mention is None:
         return None
     try:
-        places = renamed(analysis, mention, params.new_name, _documents.around(analysis), _documents.unsaved)
+        places = renamed(
+            analysis,
+            mention,
+            params.new_name,
+            _documents.around(analysis, mention.span.text),
+            _documents.unsaved,
+        )
     except CannotRename as reason:
         raise _refusal(reason) from None
     edits: dict[str, list[lsp.TextEdit]] = {}

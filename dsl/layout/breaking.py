@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from methlang.dsl.layout.page import WIDTH, Page, width_of
 from methlang.dsl.layout.pieces import Brackets, Part, Piece, bracketed, flattened
+from methlang.dsl.limits import MOST_NESTING
 
 # The loosest first. `=` is not among them: at the start of a line it would begin a rule's formula.
 _PHRASES = ("weighted", "over", "where", "grouped", "ordered", "because", "from", "to", "until", "while")
@@ -154,8 +155,9 @@ def _write_unbroken(page: Page, parts: list[Part], hang: int, tail: int) -> None
         rest = flattened(parts[place + 1 : place + 4])
         following = tail + (width_of(rest) + rest[0].is_spaced if rest else 0)
         following = following if following < WIDTH // 3 else 0
-        if isinstance(part, Piece):
-            page.write(part, hang, following)
+        if isinstance(part, Piece) or part.depth > MOST_NESTING:
+            for piece in flattened([part]):
+                page.write(piece, hang, following)
         else:
             _write_brackets(page, part, hang, following)
 

@@ -42,6 +42,7 @@ class Piece:
 @dataclass(eq=False, slots=True)
 class Brackets:
     opener: Piece
+    depth: int
     inside: list[Piece | Brackets] = field(default_factory=list)
     closer: Piece | None = None
 
@@ -84,7 +85,7 @@ def bracketed(pieces: list[Piece]) -> list[Part]:
         if before and piece.keyword in _LEADING_SIGNS and not has_comment(before):
             before.gap, piece.gap = piece.gap, before.gap
         if piece.keyword in OPENERS:
-            levels[-1].append(brackets := Brackets(piece))
+            levels[-1].append(brackets := Brackets(piece, len(levels)))
             levels.append(brackets.inside)
         elif piece.keyword in CLOSERS:
             levels.pop()

@@ -215,6 +215,12 @@ def test_comments_without_a_declaration_stay(text):
     assert laid_out(text) == text
 
 
+@pytest.mark.parametrize("formula", ["(" * 3_000 + "a" + ")" * 3_000, " + ".join(["sales"] * 1_000)], ids=len)
+def test_a_formula_at_the_limits(formula):
+    text = f"rule r: money = {formula}"
+    assert "".join(laid_out(text).split()) == "".join(text.split())
+
+
 def test_check_changes_nothing_and_fails_until_the_file_is_formatted(meth, write):
     rules = write("pool/a.meth", "rule a:number=1")
     assert meth("fmt", "--check", rules).status == 1

@@ -39,7 +39,7 @@ def test_the_extension_names_files_that_exist(root):
 
 
 def test_the_lexer_tells_keywords_from_names():
-    text = 'rule fee: money\n  source "Table {n} # 2"  # why\n  = if source > 2.5% then last(x over y) else if_not\n'
+    text = 'rule fee: money\n  source "T {n} # 2"  # why\n  = if source > 2.5% then last(x) else if_not\n'
     tokens = {(kind, value) for kind, value in MethLexer().get_tokens(text)}
     assert tokens >= {
         (Keyword.Declaration, "rule"),

@@ -320,6 +320,14 @@ def test_each_examples_result_is_in_place(editor):
     assert [words for _, words in editor.diagnostics("policy.meth", 1)] == ["expect reserve = 3%"]
 
 
+def test_a_part_is_read_inside_its_methodology_and_renamed_with_it(editor):
+    editor.type("policy.meth", f"{POLICY}\nuse part\n")
+    editor.type("part.meth", "rule buffer[month]: percent\n  = reserve + flor\n")
+    assert [word for _, word in editor.diagnostics("part.meth", 1)] == ["flor"]
+    editor.type("part.meth", "rule buffer[month]: percent\n  = reserve\n")
+    assert editor.rename("part.meth", "reserve", "cover").keys() == {"part.meth", "policy.meth"}
+
+
 def test_a_file_that_is_not_on_disk_with_windows_line_ends(editor):
     editor.type("new.meth", "use shared\r\n\r\nrule a[month]: money\r\n  = salse\r\n")
     assert [word for _, word in editor.diagnostics("new.meth", 1)] == ["salse"]
