@@ -101,7 +101,8 @@ def read_sound_parts(path: Path) -> tuple[Deal, list[Diagnostic], set[str]]:
         tree = _parsed(text)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise MethError(_not_toml(path.name, text, error)) from None
-    problems, unread = [], set()
+    problems: list[Diagnostic] = []
+    unread: set[str] = set()
     try:
         deal = DealFile.model_validate(tree)
     except ValidationError as error:
@@ -177,6 +178,8 @@ def _not_toml(file: str, text: str, error: Exception) -> Diagnostic:
     remedy = 'Each line is `key = value`, and each key stands once. Quote text and units, as in `"2.5%"`.'
     if "\\" in line:
         remedy = "Write a path with `/`, or between single quotation marks."
+    elif re.search("[\xa0\u202f\u200b]", line):
+        remedy = "The line has a no-break space, as text from a web page does. Type its spaces again."
     elif re.search("[“”]", line):
         remedy = 'Use straight quotation marks, as in `"2.5%"`.'
     cause = f"This is not valid TOML: {found[1][0].lower()}{found[1][1:]}, in `{line.strip()[:100]}`."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -12,8 +13,10 @@ from methlang.interpreter.values import Row, Value
 
 
 def folded(text: str) -> str:
-    """`ACME  Ltd` and `Acme Ltd` are one label."""
-    return " ".join(text.casefold().split())
+    """`ACME  Ltd` and `Acme Ltd` are one label. So are `17` and the `17.0` that pandas makes of it."""
+    if text.endswith(".0") and text[:-2].isdigit():
+        return text[:-2]
+    return " ".join(unicodedata.normalize("NFC", text.casefold()).split())
 
 
 class Rows(Sequence[Row]):

@@ -232,5 +232,5 @@ def _round_figure(definition: Definition, step: Step | None, earlier: int) -> An
         except Missing:
             low = high = None
         if (low is not None and value <= low) or (high is not None and value > high):
-            value = high if high is not None else low + value
+            value = high if high is not None else (low or 0) + value
     return show(value, kind, 6).replace(",", "").removesuffix(kind.per)

@@ -99,7 +99,7 @@ def find_layout(grid: Grid, problems: Problems) -> Layout:
         stacked = None
     if units := _units_below(head, at):
         headers = [
-            f"{name} ({unit})" if is_unit(unit := cell_at(units, column)) else name
+            f"{name} ({unit.strip('()[]')})" if _is_applied(unit := cell_at(units, column)) else name
             for column, name in enumerate(headers)
         ]
     return Layout(request.file, grid, headers, at + 1 + bool(units), titles, is_stacked=bool(stacked))
@@ -112,14 +112,22 @@ def _units_below(head: Sequence[Sequence[str]], at: int) -> Sequence[str]:
 
 def _is_unit_row(row: Sequence[str], following: Sequence[str]) -> bool:
     """A currency may be data, in which case the next row has one too."""
-    others = [cell for cell in row if cell and not is_unit(cell)]
+    others = [cell for cell in row if cell and not _states_unit(cell)]
     return (
-        any(map(is_unit, row))
+        any(map(_states_unit, row))
         and all(
             re.fullmatch(r"(?i)[-–—]|[(\[]?[ymd]{2,4}(?:[-/.][ymd]{2,4})+[)\]]?", cell) for cell in others
         )
-        and not any(map(is_unit, following))
+        and not any(map(_states_unit, following))
     )
+
+
+def _is_applied(unit: str) -> bool:
+    return is_unit(unit) or unit.strip("()[]").lower() in ("days", "months", "years")
+
+
+def _states_unit(cell: str) -> bool:
+    return _is_applied(cell) or cell.strip("()[]").lower() in ("units", "count", "number")
 
 
 def _find_months_across(rows: Sequence[Sequence[str]], request: TableRequest) -> tuple[int, int, int] | None:

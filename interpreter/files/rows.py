@@ -36,7 +36,7 @@ def sort_rows(layout: Layout, claims: Sequence[Claim], problems: Problems) -> tu
     # Only rows that might not be data are looked at one by one.
     header_row = grid.row(len(layout.titles) if layout.label_column is None else 0)
     repeated = re.sub(r"[\\.+*?()|\[\]{}^$]", r"\\\g<0>", cell_at(header_row, leading[-1]))
-    suspects = {*grid.rows_led_by(start, leading, f"^(?:$|[-=_ +]+$|# |{repeated}$)|{TOTAL_HINT}")}
+    suspects = {*grid.rows_led_by(start, leading, f"^(?:$|[-=_ +`]+$|# |{repeated}$)|{TOTAL_HINT}")}
     suspects.update(grid.rows_outside(start, needed, usual))
     if usual > width:
         suspects.update(grid.rows_led_by(start, range(width, usual), "."))
@@ -78,7 +78,7 @@ def _filler(row: Sequence[str], header_row: Sequence[str]) -> str | None:
     if filled == [cell for cell in header_row if cell]:
         return "repeated headers"
     # A lone dash is a zero, unless a wide row holds nothing else.
-    if not "".join(filled).strip("-=_ +") and (
+    if not "".join(filled).strip("-=_ +`") and (
         len(filled[0]) > 2 or len(filled) >= max(3, len(header_row) - 1)
     ):
         return "ruled line"

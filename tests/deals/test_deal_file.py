@@ -76,6 +76,11 @@ def test_ratings_in_a_file_and_in_a_deal(deal):
     assert "`AA+(ZA)` is not a known rating" in deal.run("seller_rating=AA+(ZA)").err
 
 
+def test_one_label_as_different_programs_save_it(deal):
+    (deal.folder / "notes.csv").write_text("Tranche,Size\n17.0,1\nSe\u0301nior,2\n", "utf-8")
+    assert deal.value("issued", "balance[17]=5", "balance[SÉNIOR]=6") == 11
+
+
 def test_overrides(deal):
     deal.change('["2025-10"]', '["2025-11", 2025-12-31]')
     assert deal.value("reserve") == pytest.approx(4.5 * 0.015 + 0.01)
@@ -106,6 +111,7 @@ FAULTS = [
     ("D002", 'fee = "1%"', "fee = 1%", "deal.toml:8"),
     ("D002", 'fee = "1%"', "fee = “1%”", "straight quotation marks"),
     ("D002", '"history.csv"', r'"C:\Users\history.csv"', "path with `/`"),
+    ("D002", "fee =", "fee\xa0=", "no-break space"),
     ("D002", '"1%"', "[" * 30 + "]" * 30, "20 deep"),
     ("D002", "fee =", "a." * 50_000 + "b =", "20 deep"),
     ("D002", '"1%"', "1e99999999999999999999", "not valid TOML"),

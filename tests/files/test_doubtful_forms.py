@@ -124,3 +124,9 @@ def test_rates_beside_a_column_of_text():
 
 def test_a_file_with_none_of_the_columns_is_refused_even_if_none_is_required():
     assert codes("a,b\n1,2\n", Column("balance", "money")) == ["D110"]
+
+
+def test_a_row_of_units_that_are_not_currencies():
+    content = "```\nname,count,term\n,(units),(years)\nA,1,5\n```\n"
+    assert values(read(content, "name:text", "count:number"), "count") == [1]
+    assert codes(content, Column("term", "number", required=True, measure="months")) == ["D110"]
