@@ -2,13 +2,18 @@
 
 import json
 from dataclasses import asdict
+from functools import cache
 
 from cards.card_model import Trust
 
-from methlang.interpreter.evaluation import open_deal
+from methlang.dsl.checker import load_model
+from methlang.interpreter.deals.assembly import assemble
+from methlang.interpreter.deals.deal_file import read_deal
+from methlang.interpreter.evaluation import Evaluation
 
 CANADA, EUROPE = "dbrs_canada_cards_2010", "dbrs_europe_cards_2017"
 CLASSES = "ABC"
+_model = cache(load_model)
 _ALWAYS = (
     "target_rating",
     "pool_balance",
@@ -49,7 +54,12 @@ def write_deal(folder, trust, methodology=CANADA, inputs=None, files=None):
 
 
 def opened(folder, trust, methodology=CANADA, inputs=None, files=None):
-    return open_deal(write_deal(folder, trust, methodology, inputs, files))
+    return open_file(write_deal(folder, trust, methodology, inputs, files), methodology)
+
+
+def open_file(path, methodology, settings=None):
+    deal = read_deal(path)
+    return Evaluation(assemble(_model(methodology), deal, settings or {}, "--set"), deal)
 
 
 def value(evaluation, name):

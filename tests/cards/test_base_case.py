@@ -5,10 +5,8 @@ from statistics import mean
 
 import pytest
 from cards import card_model as model
-from cards.card_deals import CANADA, EUROPE, opened, value
+from cards.card_deals import CANADA, EUROPE, open_file, opened, value
 from cards.card_model import Trust
-
-from methlang.interpreter.evaluation import open_deal
 
 FROM_FILE = dict.fromkeys(["base_yield", "base_payment_rate", "base_charge_off"])
 DEAL = """
@@ -19,7 +17,7 @@ DEAL = """
     card_type = "general purpose"
     purchase_rate = "2%"
     pool_balance = 23_000_000_000
-    legal_final = "30 months"
+    legal_final = "20 months"
     estimated_interchange = "5%"
     [data]
     notes = "notes.csv"
@@ -49,7 +47,7 @@ def capital_one(write, shared, columns):
     ("methodology", "columns"), [(CANADA, AMOUNTS), (EUROPE, RATES)], ids=["amounts", "rates"]
 )
 def test_capital_ones_base_case_agrees_with_its_printed_rates(write, shared, methodology, columns):
-    evaluation = open_deal(capital_one(write, shared, columns), methodology)
+    evaluation = open_file(capital_one(write, shared, columns), methodology)
     with (shared / "data" / "capital_one_trust.csv").open() as file:
         rows = list(csv.DictReader(file))[-36:]
 

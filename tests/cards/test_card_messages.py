@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pytest
 from cards import card_model as model
-from cards.card_deals import CANADA, EUROPE, opened, value, write_deal
+from cards.card_deals import CANADA, EUROPE, open_file, opened, value, write_deal
 from cards.card_model import Trust
+
+from methlang import MethError
 
 SHORT = Trust(legal_final=30)
 FLOATING = {"notes": "class,balance,coupon,floating\nA,900,1%,yes\n"}
@@ -43,10 +45,10 @@ def test_the_rule_files_own_examples_pass(meth, methodology):
     ],
     ids=str,
 )
-def test_bad_input_is_refused_with_its_cause(meth, tmp_path, inputs, words):
-    finished = meth("run", write_deal(tmp_path, SHORT, inputs=inputs))
-    assert (finished.status, finished.out) == (1, "")
-    assert words in " ".join(finished.err.split())
+def test_bad_input_is_refused_with_its_cause(tmp_path, inputs, words):
+    with pytest.raises(MethError) as refused:
+        opened(tmp_path, SHORT, inputs=inputs).conclude()
+    assert words in " ".join(str(refused.value).split())
 
 
 @pytest.mark.parametrize(("methodology", "words"), [(CANADA, "cost_of_funds"), (EUROPE, "rate_paths")])
@@ -90,6 +92,7 @@ def test_a_search_with_no_boundary_gives_no_number_and_says_so(meth, tmp_path):
         ({"ramp_months": 15}, "lenient_timing_is_not_for_aaa"),
         ({"base_yield": "1%"}, "fees_go_unpaid"),
         ({"controlled_months": 6}, "controlled_period_is_not_used"),
+        ({"contractual_minimum_payment": "21%"}, "floor_is_above_base_case"),
         ({"cost_of_funds": "3%"}, "nothing_floats"),
         ({"addition_limit": "16%"}, "addition_limit_is_loose[3 months]"),
     ],
@@ -139,7 +142,16 @@ def test_an_explanation_stays_bounded_over_360_months(meth, tmp_path):
     assert len(finished.out.splitlines()) < 300
 
 
+def test_a_class_that_passes_at_the_target_but_fails_below_it_is_pointed_out(tmp_path):
+    trust = replace(SHORT, base_yield=0.222, base_charge_off=0.04, target_rating="AA")
+    assert model.project(trust).passes(1)
+    evaluation = opened(tmp_path, trust)
+    assert value(evaluation, "implied_rating[B]") == model.implied_rating(trust, 1) == "A (low)"
+    assert value(evaluation, "fails_at_a_lower_rating[B]") is True
+
+
 @pytest.mark.parametrize("methodology", [CANADA, EUROPE])
-def test_the_shipped_example_runs(meth, root, methodology):
-    finished = meth("run", root / "examples" / "cards" / "deal.toml", "-m", methodology, "--json").json
-    assert finished["results"]["implied_rating"]["A"] == "AAA"
+def test_the_shipped_example_runs(root, methodology):
+    evaluation = open_file(root / "examples" / "cards" / "deal.toml", methodology)
+    assert value(evaluation, "passes[A]") is True
+    assert value(evaluation, "passes[C]") is False

@@ -77,7 +77,7 @@ def total(evaluation, name):
     return sum(step.value for step in evaluation.named(name).steps)
 
 
-@settings(max_examples=12)
+@settings(max_examples=20)
 @given(TRUSTS)
 def test_cash_is_conserved_and_no_balance_goes_negative(tmp_path_factory, trust):
     run = opened(tmp_path_factory.mktemp("deal"), trust)
@@ -102,9 +102,10 @@ def test_cash_is_conserved_and_no_balance_goes_negative(tmp_path_factory, trust)
     assert cash_in == pytest.approx(to_notes + to_others + closing("class_reserve_balance"), abs=0.01)
     for name in BALANCES:
         assert min(value(run, name)) >= 0, name
+    assert value(run, "invested_amount") == pytest.approx(model.project(trust).invested, abs=0.01)
 
 
-@settings(max_examples=6)
+@settings(max_examples=8)
 @given(TRUSTS)
 def test_the_two_evaluators_agree(tmp_path_factory, trust):
     evaluation = opened(tmp_path_factory.mktemp("deal"), trust)
