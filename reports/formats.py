@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 FORMATS = {
     ".html": "methlang.reports.page.rendering",
+    ".json": "methlang.reports.record.rendering",
     ".xlsx": "methlang.reports.workbook",
 }
 """Each module has `render(evaluation, template: Path | None) -> bytes`, and takes a concluded evaluation."""

@@ -1,0 +1,1 @@
+"""A report as data that can be stored, and checked later."""
