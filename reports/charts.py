@@ -87,7 +87,7 @@ def _drawn(chart: Chart) -> Any:
         handles, labels = [handles[each] for each in kept], [labels[each] for each in kept]
     columns = max(1, min(len(labels), int(_WIDTH / (max(map(len, labels)) * _LETTER + 0.55))))
     legend = math.ceil(len(labels) / columns) * _LINE + 0.1
-    below = legend + (tick_lines + (chart.grid.axis != "Month")) * _LINE + 0.12
+    below = legend + (tick_lines + (not _is_by_calendar(chart))) * _LINE + 0.12
     height = below + _PLOT_HEIGHT + (0.3 if _unit_words(chart) else 0.1)
     figure.set_size_inches(_WIDTH, height)
     axes.set_position((left / _WIDTH, below / height, 1 - (left + 0.28) / _WIDTH, _PLOT_HEIGHT / height))
@@ -122,16 +122,7 @@ def _draw_own(axes: Any, chart: Chart, curves: list[Curve], places: Any, is_barr
         elif chart.kind == "stack":
             handles.append(axes.fill_between(places, floor, tops, color=colour, linewidth=0))
         else:
-            is_sparse = not chart.positions or sum(value is not None for value in curve.values) < 3
-            handles += axes.plot(
-                places,
-                values,
-                color=colour,
-                clip_on=False,
-                linewidth=1.4,
-                marker="o" * is_sparse,
-                markersize=3,
-            )
+            handles.append(_draw_line(axes, chart, curve, places, colour))
         floor = tops
     if chart.kind == "bars" and len(curves) * len(places) <= 8:
         for number, bars in enumerate(handles):
@@ -143,6 +134,25 @@ def _draw_own(axes: Any, chart: Chart, curves: list[Curve], places: Any, is_barr
     if not is_barred and chart.positions:
         axes.margins(x=0)
     return handles
+
+
+def _draw_line(axes: Any, chart: Chart, curve: Curve, places: Any, colour: Any) -> Any:
+    """A point with no neighbour gets a dot. A calendar's gap stays one; ages seen only now and then are joined."""
+    values, has_value = _with_gaps(curve), [False, *(each is not None for each in curve.values), False]
+    dots = [
+        has_value[n + 1] and not (chart.positions and (has_value[n] or has_value[n + 2]))
+        for n in range(len(values))
+    ]
+    kept = [
+        n for n in range(len(values)) if has_value[n + 1] or _is_by_calendar(chart) or not chart.positions
+    ]
+    across, heights, dotted = ([each[n] for n in kept] for each in (places, values, dots))
+    marks = {"marker": "o", "markersize": 2.6, "markevery": dotted} if any(dots) else {}
+    return axes.plot(across, heights, color=colour, clip_on=False, linewidth=1.3, **marks)[0]
+
+
+def _is_by_calendar(chart: Chart) -> bool:
+    return chart.grid.axis == "Month" and bool(re.fullmatch(r"\d{4}-\d\d", chart.points[0]))
 
 
 def _is_paired(own: list[Curve], references: list[Curve]) -> bool:
@@ -193,7 +203,7 @@ def _label_points(axes: Any, chart: Chart, places: Any) -> list[str]:
     texts = [printable(chart.points[number]) for number in numbers]
     texts = [textwrap.fill(text, room, max_lines=3, placeholder="…") for text in texts]
     axes.set_xticks([places[number] for number in numbers], texts)
-    if chart.grid.axis != "Month":
+    if not _is_by_calendar(chart):
         axes.set_xlabel(printable(chart.grid.axis))
     return texts
 

@@ -95,6 +95,18 @@ def point_label(point: Value, axis: Dimension) -> str:
     return f"{float(point):g}" if axis.unit else show(point, axis.type)
 
 
+def of_one_rule(found: Grid) -> Grid:
+    """Where the rule is named above the table, its columns need only their labels."""
+    definition = found.headings[0].definition
+    assert definition
+    label = definition.about.label
+    if len(found.headings) == 1:
+        return found._replace(headings=[found.headings[0]._replace(text=label)])
+    return found._replace(
+        headings=[Heading(top.text[len(label) + 2 : -1], top.note) for top in found.headings]
+    )
+
+
 def transposed(wide: Grid) -> Grid:
     """For a few labels with many results."""
     lines = [

@@ -9,7 +9,7 @@ from methlang.interpreter.run import Run
 from methlang.interpreter.trace import Step
 from methlang.interpreter.values import show
 from methlang.reports.document.cells import Cells
-from methlang.reports.document.grids import columns_along, grid, grid_along, in_order
+from methlang.reports.document.grids import columns_along, grid, grid_along, in_order, of_one_rule
 from methlang.reports.document.parts import Grid, Heading, Line, Rule, Section
 from methlang.reports.formula.layout import Figure
 from methlang.reports.formula.notation import notation
@@ -175,10 +175,7 @@ def _neighbours(step: Step) -> Grid | None:
     is_sample = axis.kind == "rows" and len(steps) < len(step.run.labels(axis))
     if is_sample or len(steps) > _MOST_NEIGHBOURS:
         return None
-    found = grid_along("", axis, in_order(steps))
-    if len(found.headings) == 1:
-        return found._replace(headings=[found.headings[0]._replace(text=definition.about.label)])
-    return found
+    return of_one_rule(grid_along("", axis, in_order(steps)))
 
 
 def _series_grids(run: Run, axis: Dimension, definitions: list[Definition]) -> Iterator[Grid]:

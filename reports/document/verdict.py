@@ -8,8 +8,8 @@ from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.findings import TriggerState
 from methlang.interpreter.results import Result
 from methlang.interpreter.trace import Step
-from methlang.reports.document.grids import columns_along, grid, grid_along, transposed
-from methlang.reports.document.parts import Grid, Heading, Statement, TriggerLine, Verdict
+from methlang.reports.document.grids import grid_along, of_one_rule, transposed
+from methlang.reports.document.parts import Grid, Statement, TriggerLine, Verdict
 from methlang.reports.formula.digits import figure_of
 from methlang.reports.formula.layout import Figure
 from methlang.reports.phrases import NOT_ASSESSED, figure, title, trigger_words
@@ -52,10 +52,7 @@ def _crossed(result: Result) -> Grid:
     definition = result.definition
     dimensions = [definition.dimensions[position] for position in result.positions]
     axis = next((each for each in dimensions if each.is_time), dimensions[0])
-    points, columns = columns_along(axis, result.steps)
-    label = definition.about.label
-    short = [(Heading(top.text[len(label) + 2 : -1], top.note), steps) for top, steps in columns]
-    return grid(label, axis, points, short)
+    return of_one_rule(grid_along(definition.about.label, axis, result.steps))
 
 
 def _trigger_line(state: TriggerState) -> TriggerLine:

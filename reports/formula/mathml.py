@@ -13,7 +13,7 @@ from methlang.dsl.diagnostics import printable
 from methlang.reports.formula import layout as lay
 from methlang.reports.formula.layout import Node
 
-_WIDEST_FRACTION = 34
+_WIDEST_FRACTION = 32
 """In characters: what fits on a telephone."""
 
 
@@ -125,7 +125,9 @@ def _mark(mark: str) -> str:
 
 
 def _width(node: Node) -> int:
-    if isinstance(node, lay.Figure | lay.Word):
+    if isinstance(node, lay.Figure):
+        return max(len(node.text), len(node.caption) * 3 // 4)
+    if isinstance(node, lay.Word):
         return len(node.text)
     own = len(node.words) if isinstance(node, lay.Name) else 0
     return own + sum(_width(part) + 1 for part in lay.inside(node))

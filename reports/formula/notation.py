@@ -147,10 +147,12 @@ def _quoted(text: str) -> Figure:
 
 def _variable(variable: f.Variable) -> Name:
     dimension = variable.dimension
-    is_own = dimension and dimension.name == variable.name
-    return Name(
-        variable.name, dimension.about.label.lower() if dimension and is_own else _spaced(variable.name)
-    )
+    if dimension is None:
+        return Name(variable.name, _spaced(variable.name))
+    words = dimension.about.label.lower()
+    if len(variable.name) < 3:
+        return Name(variable.name, f"{words} {variable.name}")
+    return Name(variable.name, words if variable.name == dimension.name else _spaced(variable.name))
 
 
 def _spaced(identifier: str) -> str:
@@ -185,7 +187,7 @@ def _aggregate(formula: f.Aggregate) -> Node:
     elif formula.over and formula.variable and formula.variable.dimension:
         parts.append(Word("over" if formula.domain == "all" else f"over {formula.domain}"))
         if formula.alias:
-            parts += [_variable(formula.variable), Word("in")]
+            parts += [Name(formula.alias, _spaced(formula.alias)), Word("in")]
         words = _spaced(formula.over.name) if formula.selection else formula.variable.dimension.about.label
         parts.append(Name(formula.over.name, words.lower()))
     else:

@@ -33,12 +33,19 @@ def as_text(node: lay.Node) -> str:
 
 
 def aside_text(aside: Aside) -> str:
-    return f"{aside.lead} {as_text(equation(aside.subject, aside.numbers, aside.result))}"
+    return as_text(aside_line(aside))
 
 
 def item_text(item: ListedItem) -> str:
     asides = "".join(f"; {aside_text(aside)}" for aside in item.asides)
     return f"{item.label}: {as_text(equation(None, item.numbers, item.result))}{asides}"
+
+
+def aside_line(aside: Aside) -> lay.Phrase:
+    parts = [lay.Word(aside.lead), *equation(aside.subject, aside.numbers, aside.result).parts]
+    if aside.lead == "with" and aside.result:
+        parts[2] = lay.Word("=")
+    return lay.Phrase(parts)
 
 
 def equation(subject: lay.Node | None, numbers: lay.Node | None, result: lay.Figure | None) -> lay.Phrase:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from methlang.reports.formula.layout import Figure, Node, Phrase, Word
+from methlang.reports.formula.layout import Figure, Node
 from methlang.reports.formula.mathml import Markup, as_mathml
 from methlang.reports.formula.substitution import Aside, Listing
-from methlang.reports.formula.text import equation
+from methlang.reports.formula.text import aside_line, equation
 from methlang.reports.formula.working import Working
 from methlang.reports.origins import in_words
 
@@ -36,8 +36,7 @@ def names_html(names: Node, markup: Markup) -> str:
 
 
 def _aside(aside: Aside, markup: Markup) -> str:
-    stages = equation(aside.subject, aside.numbers, aside.result)
-    return as_mathml(Phrase([Word(aside.lead), *stages.parts]), markup)
+    return as_mathml(aside_line(aside), markup)
 
 
 def _listing(listing: Listing, markup: Markup) -> str:

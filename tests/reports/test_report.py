@@ -153,6 +153,20 @@ def test_the_same_inputs_give_the_same_bytes_anywhere(loans, loans_page, tmp_pat
     assert (moved / "again.html").read_text("utf-8") == loans_page
 
 
+def test_a_chart_draws_points_that_have_no_neighbour(report, write):
+    rules = """
+        sequence age: months from 1 month to 9 months
+        rule seen[age]: number = if age = 2 months or age = 5 months or age = 8 months then 1
+          else not assessed "No."
+        chart "Seen"
+          lines seen
+    """
+    write("rules.meth", rules)
+    page = report(write("deal.toml", 'methodology = "rules.meth"'))
+    dots = re.findall(r"<use [^>]*fill: #1f4e79", page)
+    assert len(dots) == 3 + 1  # One is the legend's.
+
+
 def test_an_unknown_ending_is_wrong_usage(meth, trade, tmp_path):
     finished = meth("report", trade, "-o", tmp_path / "report.docx")
     assert (finished.status, ".html" in finished.err) == (2, True)
