@@ -36,6 +36,12 @@ def add_arguments(parser: ArgumentParser) -> None:
             default=[],
             help=f"as --set, for {side.upper()} alone",
         )
+        deals.add_argument(
+            f"--deal-{side}",
+            metavar="DEAL",
+            type=Path,
+            help=f"the deal of report {side.upper()}, if not beside it",
+        )
     deals.add_argument("-m", "--methodology", help="a shipped name or a .meth file, in place of the deals'")
     deals.add_argument(
         "--show",
@@ -56,7 +62,7 @@ def execute(arguments: Namespace) -> int:
     from methlang.reports.differences.figures import FORMAT
 
     names = [arguments.old, arguments.new or arguments.old]
-    kinds = [_KINDS.get(Path(name).suffix.lower(), "methodology") for name in names]
+    kinds = [_kind(name) for name in names]
     if problem := _misuse(arguments, names, kinds):
         arguments.misuse(printable(problem))
     with progress_bar():
@@ -99,7 +105,8 @@ def _evaluations(arguments: Namespace, names: list[str]) -> tuple[list[str], Any
     from methlang.reports.differences import movement
 
     earlier = [*arguments.set_a, *([("as_of", arguments.since)] if arguments.since else [])]
-    old, new = _evaluated(arguments, names[0], earlier), _evaluated(arguments, names[1], arguments.set_b)
+    old, doubts = _evaluated(arguments, names[0], earlier, "a")
+    new, later_doubts = _evaluated(arguments, names[1], arguments.set_b, "b")
     sides = [
         f"{name} ({each.name}; {each.model.name}"
         + ("" if each.facts.as_of is None else f"; as of {month_text(each.facts.as_of)}")
@@ -107,7 +114,8 @@ def _evaluations(arguments: Namespace, names: list[str]) -> tuple[list[str], Any
         for name, each in zip(names, (old, new), strict=True)
     ]
     depth = _USUAL_DEPTH if arguments.depth is None else arguments.depth
-    shift, warnings = shift_between(old, new, depth, arguments.show), _warnings(old, new)
+    warnings = [*doubts, *later_doubts, *_warnings(old, new)]
+    shift = shift_between(old, new, depth, arguments.show)
     if [each.sha256 for each in old.model.sources] != [each.sha256 for each in new.model.sources]:
         warnings.append(
             "A and B rest on different rule files. `meth diff` on those shows what changed in them."
@@ -117,10 +125,20 @@ def _evaluations(arguments: Namespace, names: list[str]) -> tuple[list[str], Any
     return sides, (movement.as_data if arguments.json else movement.as_lines)(shift), warnings
 
 
-def _evaluated(arguments: Namespace, name: str, own: list[tuple[str, Any]]) -> Evaluation:
+def _evaluated(
+    arguments: Namespace, name: str, own: list[tuple[str, Any]], side: str
+) -> tuple[Evaluation, list[str]]:
     from methlang.interpreter.evaluation import open_deal
 
-    return open_deal(Path(name), arguments.methodology, dict([*arguments.settings, *own])).conclude()
+    if _kind(name) == "report":
+        from methlang.reports.differences.reported import reported
+
+        return reported(Path(name), getattr(arguments, f"deal_{side}"), f"--deal-{side}")
+    return open_deal(Path(name), arguments.methodology, dict([*arguments.settings, *own])).conclude(), []
+
+
+def _kind(name: str) -> str:
+    return _KINDS.get(Path(name).suffix.lower(), "methodology")
 
 
 def _warnings(old: Evaluation, new: Evaluation) -> list[str]:
@@ -139,6 +157,9 @@ def _misuse(arguments: Namespace, names: list[str], kinds: list[str]) -> str:
         return "give two methodologies, or two deals or reports; a deal for two methodologies follows --deal"
     if arguments.new is None and (kinds[0] != "deal" or not any(changes.values())):
         return "give B; or, for one deal, --since MONTH, --set-a or --set-b"
+    for side, kind in zip("ab", kinds, strict=True):
+        if kind != "report" and getattr(arguments, f"deal_{side}"):
+            return f"--deal-{side} is for a report"
     if kinds[0] == "methodology":
         others = {
             "-m": arguments.methodology,
@@ -149,7 +170,7 @@ def _misuse(arguments: Namespace, names: list[str], kinds: list[str]) -> str:
             return f"{unfit[0]} is for deals, and these are methodologies"
         return "--set needs --deal" if arguments.settings and not arguments.deal else ""
     if arguments.deal:
-        return "--deal is for two methodologies"
+        return "--deal is for two methodologies; a report's deal follows --deal-a or --deal-b"
     for kind, own in zip(kinds, (arguments.since or arguments.set_a, arguments.set_b), strict=True):
         if kind == "report" and (own or arguments.settings or arguments.methodology):
             return "a report is compared as it stands: to change a value, give its deal"

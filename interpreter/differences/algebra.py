@@ -14,7 +14,7 @@ import sympy
 
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition
-from methlang.interpreter.differences.outlines import Naming, axes, by_axis, head, named_in, set_by
+from methlang.interpreter.differences.outlines import Naming, axes, by_axis, head, named_in
 from methlang.interpreter.lowering import Expr
 
 _MOST_PARTS = 4_000
@@ -211,11 +211,7 @@ class _Algebra:
             operation, inner, parts = str(head(formula, self.name)), [], f.parts_of(formula)
         if isinstance(formula, f.Fit):
             variables = [formula.variable, *(each.variable for each in formula.parameters)]
-        # A rule that is set must stay a name: written out, it would escape the setting.
-        outer = self.opened
-        self.opened = outer.difference(set_by(formula))
         inner += self.inside(variables, parts, scope)[1]
-        self.opened = outer
         return self.symbol((operation, self.level), inner)
 
 

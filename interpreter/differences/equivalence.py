@@ -18,6 +18,7 @@ from methlang.interpreter.differences.pairing import Pairing
 from methlang.interpreter.trace import Missing, Step
 from methlang.interpreter.values import Value
 
+_SHALLOW = 3
 _TRIALS = 240
 _MOST_CELLS = 60_000
 _OWN_FAILURES = ("E001", "E005", "E007", "E012")
@@ -41,12 +42,11 @@ class Likeness(NamedTuple):
 
 
 def likeness(pairing: Pairing, old: Definition, new: Definition, role: str) -> Likeness:
-    formulas = old.formulas[role], new.formulas[role]
-    found = frontiers(pairing, new, *formulas)
-    tried = found[:1] + found[1:][-1:]
-    if any(is_rearranged(old, new, role, pairing.name, each.opened) for each in tried):
-        return Likeness("rearranged")
-    witness = _witness(pairing, old, new, role, found[-1]) if found[-1].is_independent else None
+    for depth, frontier in enumerate(frontiers(pairing, new, old.formulas[role], new.formulas[role])):
+        is_worth_trying = depth < _SHALLOW or frontier.is_independent
+        if is_worth_trying and is_rearranged(old, new, role, pairing.name, frontier.opened):
+            return Likeness("rearranged")
+    witness = _witness(pairing, old, new, role, frontier) if frontier.is_independent else None
     return Likeness("different" if witness else "could not tell", witness)
 
 

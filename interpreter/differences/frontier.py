@@ -6,15 +6,17 @@ stands as a free name only if it rests on some input that the other free names d
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
-from methlang.dsl.formulas import Formula
+from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition
-from methlang.interpreter.differences.outlines import beneath, named_in
+from methlang.interpreter.differences.outlines import named_in
 from methlang.interpreter.differences.pairing import Pairing
 
-_MOST_OPENED = 60
-_GIVEN = ("input", "column", "judgement")
+_MOST_OPENED = 80
 
 
 class Frontier(NamedTuple):
@@ -24,34 +26,60 @@ class Frontier(NamedTuple):
     """Whether the free names can take values regardless of one another."""
 
 
-def frontiers(pairing: Pairing, owner: Definition, old: Formula, new: Formula) -> list[Frontier]:
+def frontiers(pairing: Pairing, owner: Definition, old: f.Formula, new: f.Formula) -> Iterator[Frontier]:
     """From the one that opens only the rules without a counterpart, to the deepest."""
     opened: set[Definition] = set()
-    found: list[Frontier] = []
+    rolled = _read_now_and_before(pairing, old, new) - {pairing.name(owner)}
+
+    def is_root(definition: Definition) -> bool:
+        """A balance carried from period to period is as good as an input, unless its roll is in question."""
+        is_balance = "opening" in definition.formulas and pairing.name(definition) not in rolled
+        return pairing.is_settable(definition) or is_balance
+
+    @cache
+    def under(definition: Definition) -> list[Definition]:
+        found = list(dict.fromkeys((definition, pairing.counterpart(definition) or definition)))
+        met = set(found)
+        for each in (each for each in found if not is_root(each)):
+            fresh = [used for used in each.uses if used not in met and used.role not in ("end", "deal")]
+            met.update(fresh)
+            found += fresh
+        return found
+
+    @cache
+    def is_alike(definition: Definition) -> bool:
+        other = pairing.counterpart(definition)
+        return is_root(definition) or (other is not None and pairing.is_written_alike(definition, other))
+
+    @cache
+    def roots(definition: Definition) -> set[str]:
+        return {pairing.name(each) for each in under(definition) if is_root(each)}
+
     while True:
         sides = [_free(pairing, formula, opened) for formula in (old, new)]
         free = sides[0] | sides[1]
         in_both = {pairing.name(each) for each in sides[0]} & {pairing.name(each) for each in sides[1]}
+        rolling = [each for each in free if "opening" in each.formulas and pairing.name(each) in rolled]
         # What both sides read and has itself changed is told once, under its own name.
         tied = [
             each
-            for each in _tied(pairing, free)
-            if each.kind not in _GIVEN
+            for each in {*_tied(pairing, free, roots), *rolling}
+            if not is_root(each)
             and pairing.name(each) != pairing.name(owner)
-            and (pairing.name(each) not in in_both or _is_unchanged(pairing, each))
+            and (pairing.name(each) not in in_both or all(map(is_alike, under(each))))
         ]
         tables, tied = {each for each in tied if each.table}, [each for each in tied if not each.table]
-        found.append(Frontier(free - tables, set(opened), not tied))
+        yield Frontier(free - tables, set(opened), not tied)
         if not tied or len(opened) > _MOST_OPENED:
-            return found
-        highest = max(tied, key=lambda each: (len(beneath(each)), each.name))
+            return
+        highest = max(tied, key=lambda each: (len(under(each)), each.name))
         opened.update(each for each in (highest, pairing.counterpart(highest)) if each)
 
 
-def _free(pairing: Pairing, formula: Formula, opened: set[Definition]) -> set[Definition]:
+def _free(pairing: Pairing, formula: f.Formula, opened: set[Definition]) -> set[Definition]:
     pending, free = named_in(formula), set()
     for definition in pending:
-        if definition.kind not in _GIVEN and not pairing.counterpart(definition):
+        if not pairing.is_settable(definition) and not pairing.counterpart(definition):
             opened.add(definition)
         if definition in opened:
             pending += [each for each in named_in(*definition.formulas.values()) if each not in pending]
@@ -60,30 +88,21 @@ def _free(pairing: Pairing, formula: Formula, opened: set[Definition]) -> set[De
     return free
 
 
-def _tied(pairing: Pairing, free: set[Definition]) -> list[Definition]:
+def _tied(
+    pairing: Pairing, free: set[Definition], roots: Callable[[Definition], set[str]]
+) -> list[Definition]:
     """What is left once each name with an input of its own has been taken away, in turn."""
-    inputs: dict[str, set[str]] = {}
-    for definition in free:
-        pair = (definition, pairing.counterpart(definition) or definition)
-        below = [definition] if definition.kind in _GIVEN else beneath(*pair)
-        names = {pairing.name(each) for each in below if each.kind in _GIVEN and each.role != "deal"}
-        inputs.setdefault(pairing.name(definition), set()).update(names)
-    while loose := [
-        name
-        for name, own in inputs.items()
-        if own.difference(*(others for other, others in inputs.items() if other != name))
-    ]:
-        inputs = {name: own for name, own in inputs.items() if name not in loose}
-    return [each for each in free if pairing.name(each) in inputs]
+    left = {pairing.name(each): roots(each) for each in free}
+    while True:
+        sharing = Counter(root for own in left.values() for root in own)
+        tied = {name: own for name, own in left.items() if all(sharing[root] > 1 for root in own)}
+        if len(tied) == len(left):
+            return [each for each in free if pairing.name(each) in tied]
+        left = tied
 
 
-def _is_unchanged(pairing: Pairing, definition: Definition) -> bool:
-    """Its inputs' own defaults and bounds do not count, since they are never opened."""
-    pending = [definition]
-    for each in pending:
-        other = pairing.counterpart(each)
-        if each.kind not in _GIVEN:
-            if other is None or not pairing.is_written_alike(each, other):
-                return False
-            pending += [used for used in each.uses if used not in pending]
-    return True
+def _read_now_and_before(pairing: Pairing, *formulas: f.Formula) -> set[str]:
+    parts = [part for formula in formulas for part in f.walk(formula)]
+    lagged = {inner for part in parts if isinstance(part, f.Lag) for inner in f.walk(part.subject)}
+    reads = {(pairing.name(part.target), part in lagged) for part in parts if isinstance(part, f.Read)}
+    return {name for name, is_lagged in reads if (name, not is_lagged) in reads}

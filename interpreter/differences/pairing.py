@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator
 
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition, Model
-from methlang.interpreter.differences.outlines import axes, named_in, outline
+from methlang.interpreter.differences.outlines import axes, named_in, outline, set_by
 from methlang.interpreter.differences.table_cells import changed_cells
 
 Pair = tuple[Definition, Definition]
@@ -19,6 +19,10 @@ class Pairing:
             each: new.definitions[name] for name, each in old.definitions.items() if name in new.definitions
         }
         self.older = {later: earlier for earlier, later in self.newer.items()}
+        formulas = (
+            x for model in (old, new) for each in model.definitions.values() for x in each.formulas.values()
+        )
+        self._set = {target for formula in formulas for part in f.walk(formula) for target in set_by(part)}
         while pair := next(self._in_the_same_place(), None) or next(self._with_the_same_content(), None):
             self.newer[pair[0]], self.older[pair[1]] = pair[1], pair[0]
 
@@ -28,6 +32,11 @@ class Pairing:
     def name(self, definition: Definition) -> str:
         """The one name that both of a pair go by."""
         return self.newer.get(definition, definition).name
+
+    def is_settable(self, definition: Definition) -> bool:
+        """Whether a deal, a `with` or a search can give it any value, whatever its formula says."""
+        is_set = definition in self._set or self.counterpart(definition) in self._set
+        return is_set or definition.kind in ("input", "column", "judgement")
 
     def is_written_alike(self, old: Definition, new: Definition) -> bool:
         return (

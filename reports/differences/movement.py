@@ -36,7 +36,7 @@ _EVENTS = {
     "joined": "{new} joined {old}",
     "left": "{new} left {old}",
     "rule": "the rule itself changed, from {old} to {new}",
-    "rows": "{new}, over too many rows to divide",
+    "rows": "{new} moved, and is not divided by row",
     "search": "the search's answer moved, and is not divided",
     "interaction": "interaction, and whatever else the search rests on",
     "whole": "{new} moved, and is not divided",

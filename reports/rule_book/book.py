@@ -12,7 +12,7 @@ from methlang.reports.rule_book.examples import Example, examples_of
 from methlang.reports.rule_book.picture import Picture, Stop, picture
 
 _GIVEN = ("input", "column", "judgement", "table", "data file", "item")
-_MOST_RULES_IN_A_PICTURE = 24
+_MOST_RULES_IN_A_PICTURE = 14
 
 
 class Section(NamedTuple):
@@ -39,7 +39,7 @@ class Book(NamedTuple):
     entries: list[Entry]
     """With their parts."""
     examples: list[Example]
-    index: dict[str, list[Cited]]
+    cited: dict[str, list[Cited]]
     """By document."""
     uncited: list[Entry]
 
@@ -62,7 +62,13 @@ def book_of(program: Program, model: Model) -> Book:
         and not entry.about.citations
     ]
     return Book(
-        model, sections, _overview(sections), entries, examples, _index(model, sections, examples), uncited
+        model,
+        sections,
+        _overview(sections),
+        entries,
+        examples,
+        _index(program, model, sections, examples),
+        uncited,
     )
 
 
@@ -78,11 +84,20 @@ def _pictures(entries: list[Entry]) -> list[Picture]:
     for number in range(count):
         drawn = rules[number * len(rules) // count : (number + 1) * len(rules) // count]
         stops = {
-            each: Stop(each.about.label, each.anchor, _style(each, each in drawn))
+            each: Stop(
+                _label(each), each.anchor, _style(each, each in drawn or (each in own and not each.uses))
+            )
             for each in (*drawn, *(used for rule in drawn for used in rule.uses))
         }
         found.append(picture(stops, {rule: rule.uses for rule in drawn}))
     return found
+
+
+def _label(entry: Entry) -> str:
+    """Two files may have a column of one name, and a rule may share it too."""
+    table = entry.definitions[0].data if entry.kind == "column" else None
+    whose = table.about.label.lower() if table else "file" if entry.kind == "data file" else ""
+    return entry.about.label + f" ({whose})" * bool(whose)
 
 
 def _style(entry: Entry, is_drawn: bool) -> str:
@@ -109,7 +124,9 @@ def _overview(sections: list[Section]) -> Picture:
     return picture({x.anchor: Stop(x.title, x.anchor, "own") for x in sections if x.anchor in linked}, uses)
 
 
-def _index(model: Model, sections: list[Section], examples: list[Example]) -> dict[str, list[Cited]]:
+def _index(
+    program: Program, model: Model, sections: list[Section], examples: list[Example]
+) -> dict[str, list[Cited]]:
     found: dict[str, dict[str, Cited]] = {}
 
     def cited(document: str, section: str) -> Cited:
@@ -122,13 +139,15 @@ def _index(model: Model, sections: list[Section], examples: list[Example]) -> di
             for citation in dict.fromkeys(part.about.citations):
                 if part is entry or citation not in entry.about.citations:
                     cited(*citation).entries.append(part)
+    headers = (each for each in program.declarations if each.keyword == "methodology")
+    documents = {each.span.source: "".join(each.texts("document")) for each in headers}
     # A variant with no document of its own still answers to that of what it extends.
     own = model.document or next(iter(found), "")
     for example in examples:
         for section in example.sources:
             cited(own, section).examples.append(example)
-    for section, reason in model.omissions:
-        cited(own, section).omitted_because.append(reason)
+    for each in (each for each in program.declarations if each.keyword == "omitted"):
+        cited(documents.get(each.span.source) or own, each.text).omitted_because.extend(each.texts("because"))
     return {document: sorted(parts.values(), key=_in_number_order) for document, parts in found.items()}
 
 

@@ -1,4 +1,4 @@
-"""Typesets the clauses of a trigger, a waterfall or a fit as they were written, and not as they are lowered."""
+"""Typesets the clauses of a trigger, a waterfall or a fit as written, and not as they are lowered."""
 
 from __future__ import annotations
 
@@ -28,17 +28,17 @@ class Clauses:
             return notation(chosen[-1])
         return Phrase([Word(_spaced(parsed.span.text))])
 
-    def phrase(self, clause: Statement, start: int | None = None) -> Node:
-        """Its words from `start` on, with each of its formulas in its place."""
+    def phrase(self, clause: Statement) -> list[Node]:
+        """Its words, with each of its formulas in its place."""
         text, parts = clause.span.source.text, list[Node]()
-        position = clause.span.start if start is None else start
+        position = clause.span.start
         for formula in clause.formulas:
             if words := _spaced(text[position : formula.span.start]).rstrip("( ").lstrip(") "):
                 parts.append(Word(words))
             parts.append(self.formula(formula))
             position = formula.span.end
         words = _spaced(text[position : clause.span.end]).lstrip(") ")
-        return Phrase([*parts, Word(words)] if words or not parts else parts)
+        return [*parts, Word(words)] if words else parts
 
     def test(self, trigger: Trigger, clause: Statement) -> Node:
         if trigger.tested and trigger.threshold:

@@ -87,7 +87,7 @@ def entries_of(model: Model, declarations: list[Statement]) -> list[Entry]:
         # Every projected rule rests on its projection's ends, which says nothing about the rule.
         used = (used for each in entry.definitions for used in each.uses if used.role != "end")
         entry.uses = list(dict.fromkeys(homes[x] for x in used if homes.get(x, entry) is not entry))
-        for other in entry.uses:
+        for other in (other for other in entry.uses if entry not in other.parts):
             other.users.append(entry)
     return entries
 
@@ -228,7 +228,7 @@ def _family(model: Model, statement: Statement, head: Definition, family: list[D
             test = clauses.test(trigger, clause) if trigger else notation(head.formulas["value"])
             entry.lines.append(Line("When", test))
         else:
-            entry.lines.append(Line("", clauses.phrase(clause)))
+            entry.lines.append(_clause_line(clauses, clause))
     if message := model.definitions.get(f"{head.name}.message") if kind != "waterfall" else None:
         entry.lines.append(Line("Then" if entry.lines else "Says", text=_message(message.formulas["value"])))
     if any(axis.every for axis in statement.axes):
@@ -248,8 +248,15 @@ def _step(model: Model, name: str, clause: Statement, clauses: Clauses, family: 
     ]
     if clause.axes and not clause.find("pro"):
         step.lines.append(Line("", text="One after another, in their order."))
-    step.lines += [Line("", clauses.phrase(x)) for x in clause.clauses if x.keyword not in _PLAIN_CLAUSES]
+    step.lines += [_clause_line(clauses, x) for x in clause.clauses if x.keyword not in _PLAIN_CLAUSES]
     return step
+
+
+def _clause_line(clauses: Clauses, clause: Statement) -> Line:
+    first, *rest = clauses.phrase(clause)
+    assert isinstance(first, Word)
+    words = first.text.capitalize()
+    return Line(words, Phrase(rest)) if rest else Line("", text=f"{words}.")
 
 
 def _message(formula: f.Formula) -> str:

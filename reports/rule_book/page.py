@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from markupsafe import Markup
@@ -23,6 +24,7 @@ _TYPED = re.compile(r"`([^`]+)`")
 
 class _Links(mathml.Markup):
     def __init__(self, book: Book) -> None:
+        self.model = book.model
         self.anchors = {
             definition: entry.anchor for entry in book.entries for definition in entry.definitions
         }
@@ -32,16 +34,19 @@ class _Links(mathml.Markup):
         return f'<a href="#{anchor}">{self.fixed(words)}</a>' if anchor else self.fixed(words)
 
     def name(self, name: layout.Name) -> str:
-        return self.to(name.definition, name.words)
+        column = name.definition
+        is_ambiguous = column and column.data and self.model.find(column.short_name) is not column
+        whose = f" ({column.data.about.label.lower()})" if is_ambiguous and column and column.data else ""
+        return self.to(column, name.words + whose)
 
 
 def render(book: Book, template: Path | None = None) -> bytes:
     links = _Links(book)
-    filters = {
+    filters: dict[str, Callable[..., str]] = {
         "prose": lambda text: Markup(_TYPED.sub(r"<code>\1</code>", links.fixed(in_words(text, book.model)))),
         "typeset": lambda node: Markup(mathml.as_mathml(node, links)),
         "linked": lambda definition, words: Markup(links.to(definition, words)),
-        "line_of": line_of,
+        "line_of": lambda span: Markup(links.fixed(line_of(span)).replace("/", "/<wbr>")),
     }
     styles = Markup("\n".join(path.read_text("utf-8") for path in _STYLES))
     values = {"book": book, "styles": styles, "version": VERSION}

@@ -23,6 +23,10 @@ rule same_total: number
   = b + a
 rule scaled: number
   = a * c
+rule boost: number
+  = 1
+rule boosted: number
+  = total * boost with boost = 2
 """
 
 
@@ -91,6 +95,7 @@ def test_a_rearranged_formula(compared, old, new):
         ("sales", "previous sales"),
         ("sales lagged span", "sales lagged (span + 1 month)"),
         ("size[A]", "size[B]"),
+        ("a * boost", "a"),
         ("a otherwise 0", "a otherwise 1"),
         ("a otherwise 0", "a"),
         ("(a + 0 * b) otherwise 1", "a otherwise 1"),
@@ -156,3 +161,28 @@ def test_each_verdict_holds_in_pythons_own_arithmetic(compared, old, new):
     else:
         grid = [{"a": a, "b": b, "c": c} for a in (-4, 1, 7) for b in (-3, 2, 5) for c in (-1, 0, 6)]
         assert [eval(old, values) for values in grid] == [eval(new, values) for values in grid]
+
+
+@pytest.mark.parametrize(
+    ("new", "status"),
+    [
+        ("-paid + previous balance", "rearranged"),
+        ("previous balance - 2 * paid", "changed"),
+        ("balance + 0 * previous balance", "could not tell"),
+    ],
+)
+def test_a_projections_balance_is_not_free_of_its_own_roll(meth, write, new, status):
+    rules = """
+        input start: number
+        input speed: percent
+        projection period to 12 months
+        rule paid[period]: number
+          = speed * previous balance
+        rule balance[period]: number
+          opening start
+          = previous balance - paid
+        rule left[period]: number
+          = {}
+        """
+    files = write("old.meth", rules.format("previous balance - paid")), write("new.meth", rules.format(new))
+    assert [change["status"] for change in meth("diff", *files, "--json").json["changes"]] == [status]

@@ -208,3 +208,15 @@ def test_users_text_cannot_steer_the_terminal(diff):
 def test_wrong_usage(meth, words, status, told):
     finished = meth("diff", *words)
     assert (finished.status, told in finished.err) == (status, True)
+
+
+def test_the_manuals_example(meth, write, root, monkeypatch):
+    page = (root / "docs/auditing.md").read_text("utf-8")
+    old, shown = (page.partition(f"```{kind}\n")[2].partition("```")[0] for kind in ("meth", "console"))
+    new = old.replace("3x to 5x", "4x to 6x").replace("= 2x", "= 3x")
+    write("old.meth", old)
+    write("new.meth", new.replace("10% * (reserve + loss)", "10% * loss + reserve / 10"))
+    monkeypatch.chdir(write("deal.toml", "").parent)
+    command, _, output = shown.partition("\n")
+    out = meth(*command.split()[2:]).out
+    assert [part for part in output.split("…\n") if part not in out] == []
