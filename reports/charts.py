@@ -137,7 +137,7 @@ def _draw_own(axes: Any, chart: Chart, curves: list[Curve], places: Any, is_barr
 
 
 def _draw_line(axes: Any, chart: Chart, curve: Curve, places: Any, colour: Any) -> Any:
-    """A point with no neighbour gets a dot. A calendar's gap stays one; ages seen only now and then are joined."""
+    """A point with no neighbour gets a dot. Gaps are joined, except in a calendar."""
     values, has_value = _with_gaps(curve), [False, *(each is not None for each in curve.values), False]
     dots = [
         has_value[n + 1] and not (chart.positions and (has_value[n] or has_value[n + 2]))

@@ -9,7 +9,7 @@ from methlang.interpreter.run import Run
 from methlang.interpreter.trace import Step
 from methlang.interpreter.values import show
 from methlang.reports.document.cells import Cells
-from methlang.reports.document.grids import columns_along, grid, grid_along, in_order, of_one_rule
+from methlang.reports.document.grids import columns_along, grid, grid_along, in_order, of_one_rule, transposed
 from methlang.reports.document.parts import Grid, Heading, Line, Rule, Section
 from methlang.reports.formula.layout import Figure
 from methlang.reports.formula.notation import notation
@@ -24,6 +24,7 @@ _LOWERED_PARTS = {
 _MOST_NEIGHBOURS = 24
 _MOST_SERIES_OF_A_RULE = 8
 _MOST_COLUMNS = 7
+_MOST_ACROSS = 4
 
 
 def shown_cells(cells: Cells) -> dict[Definition, Step]:
@@ -175,7 +176,8 @@ def _neighbours(step: Step) -> Grid | None:
     is_sample = axis.kind == "rows" and len(steps) < len(step.run.labels(axis))
     if is_sample or len(steps) > _MOST_NEIGHBOURS:
         return None
-    return of_one_rule(grid_along("", axis, in_order(steps)))
+    found = of_one_rule(grid_along("", axis, in_order(steps)))
+    return transposed(found) if len(found.headings) > max(len(found.lines), _MOST_ACROSS) else found
 
 
 def _series_grids(run: Run, axis: Dimension, definitions: list[Definition]) -> Iterator[Grid]:
