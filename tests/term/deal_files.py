@@ -1,11 +1,15 @@
 """Writes a deal of the separate model as files, and opens it."""
 
 import csv
+from functools import cache
 
 import pytest
 from term.separate_model import SPEEDS, Deal, Line, Note
 
-from methlang.interpreter.evaluation import open_deal
+from methlang.dsl.checker import load_model
+from methlang.interpreter.deals.assembly import assemble
+from methlang.interpreter.deals.deal_file import read_deal
+from methlang.interpreter.evaluation import Evaluation
 
 SHORT_POOL = Deal(
     lines=(Line(6_000_000, 0.09, 24), Line(3_000_000, 0.055, 18), Line(1_000_000, 0, 12)),
@@ -29,6 +33,15 @@ def table(headers, rows):
 def records(path):
     with path.open(newline="") as file:
         return list(csv.DictReader(file))
+
+
+checked_model = cache(load_model)
+
+
+def open_deal(path, settings=None):
+    """As the product does, but the rule files are read only once."""
+    deal = read_deal(path)
+    return Evaluation(assemble(checked_model(deal.content.methodology), deal, settings or {}, "--set"), deal)
 
 
 def opened(folder, deal, inputs=None, **files):
@@ -58,7 +71,7 @@ def opened(folder, deal, inputs=None, **files):
         "legal_final": f"{deal.legal_final} months",
         **(inputs or {}),
     }
-    return open_deal(folder / "deal.toml", None, {k: v for k, v in settings.items() if v is not None})
+    return open_deal(folder / "deal.toml", {k: v for k, v in settings.items() if v is not None})
 
 
 def value(evaluation, name):

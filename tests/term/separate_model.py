@@ -3,14 +3,15 @@
 It finds the compressed timing by trying each length in turn, and every search by brute force.
 """
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
-from itertools import product
+from functools import cache, cached_property
+from itertools import pairwise, product
 
 TIMINGS = {"front": (0.4, 0.4, 0.15, 0.05), "average": (0.3, 0.5, 0.15, 0.05), "back": (0.2, 0.4, 0.3, 0.1)}
 SPEEDS = ("low", "mid", "high")
-NOTCHES = ["AAA"] + [
-    category + notch for category in ("AA", "A", "BBB", "BB", "B") for notch in (" (high)", "", " (low)")
-][:-1]
+CATEGORIES = ("AA", "A", "BBB", "BB", "B")
+NOTCHES = ["AAA", *(category + notch for category in CATEGORIES for notch in (" (high)", "", " (low)"))][:-1]
 MULTIPLES = {"AAA": 5, "AA": 3.5, "A": 2.5, "BBB": 1.75, "BB": 1.35, "B": 1}
 HALF_CENT = 0.005
 
@@ -18,7 +19,7 @@ HALF_CENT = 0.005
 def by_notch(figures, rating):
     points = [(NOTCHES.index(category), figure) for category, figure in figures.items()]
     here = NOTCHES.index(rating)
-    for (left, low), (right, high) in zip(points, points[1:], strict=False):
+    for (left, low), (right, high) in pairwise(points):
         if left <= here <= right:
             return low + (high - low) * (here - left) / (right - left)
     return points[-1][1]
@@ -34,7 +35,7 @@ class Line:
     forecast: float | None = None
     floating: bool = False
 
-    @property
+    @cached_property
     def instalment(self):
         rate, last = self.rate / 12, self.balloon + self.residual
         if not rate:
@@ -72,11 +73,11 @@ class Deal:
     default_rate: float | None = None
     options: dict = field(default_factory=dict)
 
-    @property
+    @cached_property
     def pool(self):
         return sum(line.balance for line in self.lines)
 
-    @property
+    @cached_property
     def stressed(self):
         if self.default_rate is not None:
             return self.default_rate
@@ -103,42 +104,60 @@ def cumulative(yearly, months):
     return sum(share * min(1, max(0, months / 12 - year)) for year, share in enumerate(yearly))
 
 
+@cache
+def compressed(yearly, span):
+    points = [cumulative(yearly, month * 12 * len(yearly) / span) for month in range(span + 1)]
+    return [after - before for before, after in pairwise(points)]
+
+
+def fits(deal, total, shares, months, prepay):
+    """Whether the pool holds every month's losses."""
+    balance, deaths = deal.pool, deal.options.get("deaths", [0] * len(months))
+    for share, (opening, closing, _, _), death in zip(shares, months, deaths, strict=False):
+        balance -= total * deal.pool * share
+        if balance < -1e-6:
+            return False
+        balance *= (1 - death) * (1 - prepay) * (closing / opening if opening else 0)
+    return len(shares) <= len(months) or not total
+
+
 def run_pool(deal, timing, speed, path):
     options, months = deal.options, schedule(deal)
     yearly = options.get("timings", TIMINGS)[timing]
     length, total = 12 * len(yearly), deal.stressed + options.get("terminations", 0) + options.get("other", 0)
     prepay = 1 - (1 - deal.speeds[SPEEDS.index(speed)]) ** (1 / 12)
-    for span in range(length, 0, -1):
-        balance, rows = deal.pool, []
-        for month, (opening, closing, interest, floating) in enumerate(months, 1):
-            share = cumulative(yearly, month * length / span) - cumulative(
-                yearly, (month - 1) * length / span
-            )
-            gone = min(balance, total * deal.pool * share)
-            died = (balance - gone) * options["deaths"][month - 1] if "deaths" in options else 0
-            left = balance - gone - died
-            alive = left / opening if opening else 0
-            if floating:
-                interest += floating * (path(month) - options["current_index"]) / 12
-            interest = max(0, interest - opening * options.get("compression", 0) / 12)
-            lost = alive * sum(vehicle_loss(line, options) for line in deal.lines if line.term == month)
-            after = alive * closing * (1 - prepay)
-            rows.append(
-                {
-                    "opening": balance,
-                    "gone": gone,
-                    "died": died,
-                    "defaults": gone * deal.stressed / total if total else 0,
-                    "interest": alive * interest,
-                    "principal": left - after - lost,
-                    "vehicle_loss": lost,
-                    "closing": after,
-                    "span": span,
-                }
-            )
-            balance = after
-        if sum(row["gone"] for row in rows) >= total * deal.pool * (1 - 1e-12):
-            break
+    spans = (
+        span for span in range(length, 0, -1) if fits(deal, total, compressed(yearly, span), months, prepay)
+    )
+    span, losses = next(spans, 1), Counter()
+    for line in deal.lines:
+        losses[line.term] += vehicle_loss(line, options)
+    balance, rows, shares = deal.pool, [], compressed(yearly, span)
+    for month, (opening, closing, interest, floating) in enumerate(months, 1):
+        share = shares[month - 1] if month <= span else 0
+        gone = min(balance, total * deal.pool * share)
+        died = (balance - gone) * options["deaths"][month - 1] if "deaths" in options else 0
+        left = balance - gone - died
+        alive = left / opening if opening else 0
+        if floating:
+            interest += floating * (path(month) - options["current_index"]) / 12
+        interest = max(0, interest - opening * options.get("compression", 0) / 12)
+        lost = alive * losses[month]
+        after = alive * closing * (1 - prepay)
+        rows.append(
+            {
+                "opening": balance,
+                "gone": gone,
+                "died": died,
+                "defaults": gone * deal.stressed / total if total else 0,
+                "interest": alive * interest,
+                "principal": left - after - lost,
+                "vehicle_loss": lost,
+                "closing": after,
+                "span": span,
+            }
+        )
+        balance = after
     recovered = deal.stressed * deal.recovery + options.get("terminations", 0) * (
         1 - options.get("severity", 0)
     )
@@ -244,7 +263,7 @@ def passes(deal, place, timing, speed, path=None):
 
 
 def passes_all(deal, place):
-    scenarios = product(TIMINGS, SPEEDS, deal.options.get("paths", [None]))
+    scenarios = product(TIMINGS, reversed(SPEEDS), deal.options.get("paths", [None]))
     return all(passes(deal, place, *scenario) for scenario in scenarios)
 
 

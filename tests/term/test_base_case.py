@@ -165,12 +165,17 @@ BAD_DATA = {
     "has a last payment of 120": {
         "pool": table("balance rate remaining_term balloon", [(100, "5%", 9, 120)])
     },
-    "no `vintages` to derive it from": {},
 }
 
 
 @pytest.mark.parametrize("cause", BAD_DATA)
 def test_bad_data_is_named(tmp_path, cause):
     with pytest.raises(MethError) as refused:
-        opened(tmp_path, SHORT_POOL, FROM_DATA, **BAD_DATA[cause]).conclude()
+        opened(tmp_path, SHORT_POOL, FROM_DATA, **BAD_DATA[cause]).named("stressed_default_rate")
     assert cause in re.sub(r"\s+", " ", str(refused.value))
+
+
+@pytest.mark.parametrize("name", ["expected_default", "recovery_lag", "prepayment_speed"])
+def test_a_missing_input_is_not_a_failed_class(tmp_path, name):
+    evaluation = opened(tmp_path, SHORT_POOL, {name: None})
+    assert value(evaluation, "passes") == {"A": None, "B": None, "C": None}

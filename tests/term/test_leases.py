@@ -4,10 +4,8 @@ import shutil
 
 import pytest
 from term import separate_model as model
-from term.deal_files import assert_same_run, records, series, value
+from term.deal_files import assert_same_run, open_deal, records, series, value
 from term.separate_model import Deal, Line, Note
-
-from methlang.interpreter.evaluation import open_deal
 
 
 def rising(month):
@@ -77,7 +75,7 @@ def assert_agrees(folder, prices):
     deal = Deal(lines, notes, 42, 0.015, 0.6, speeds=(stressed, base, base), reserve=12_000, options=options)
 
     for speed in ("low", "mid"):
-        evaluation = open_deal(folder / "deal.toml", None, {"prepayment_scenario": speed})
+        evaluation = open_deal(folder / "deal.toml", {"prepayment_scenario": speed})
         assert_same_run(evaluation, deal, model.run(deal, speed=speed, path=rising))
     assert value(evaluation, "sales_haircut") == pytest.approx(sales)
     assert value(evaluation, "market_haircut") == pytest.approx(market)
@@ -105,6 +103,6 @@ def test_used_car_prices(tmp_path, root, shared):
 
 
 def test_a_guarantee_removes_the_risk(root):
-    evaluation = open_deal(root / "examples/lease/deal.toml", None, {"residual_value_is_guaranteed": True})
+    evaluation = open_deal(root / "examples/lease/deal.toml", {"residual_value_is_guaranteed": True})
     assert value(evaluation, "pool_loss[residual value]") == 0
     assert value(evaluation, "residual_value_loss") is None

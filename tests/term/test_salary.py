@@ -5,11 +5,10 @@ from collections import Counter
 
 import pytest
 from term import separate_model as model
-from term.deal_files import assert_same_run, records, value
+from term.deal_files import assert_same_run, open_deal, records, value
 from term.separate_model import Deal, Line, Note, by_notch
 
 from methlang import MethError
-from methlang.interpreter.evaluation import open_deal
 
 BASE = {"granular private": 0.09, "civil servants": 0.025, "state-owned companies": 0.035, "pensioners": 0.1}
 INSURERS = {"AAA": 0.6, "AA": 0.45, "A": 0.3, "BBB": 0.15}
@@ -91,7 +90,7 @@ def assert_agrees(folder, mortality, rating, cover):
     deal, added = worked_out(records(folder / "loans.csv"), mortality, rating, cover == "outstanding balance")
     pensioners = f"{1 + (by_notch(model.MULTIPLES, rating) - 1) * 0.4:.12f}"
     inputs = {"target_rating": rating, "insurance_covers": cover, "pensioner_multiple": pensioners}
-    evaluation = open_deal(folder / "deal.toml", None, inputs)
+    evaluation = open_deal(folder / "deal.toml", inputs)
     assert value(evaluation, "added_default_rate") == pytest.approx(added, abs=1e-10)
     assert value(evaluation, "stressed_default_rate") == pytest.approx(deal.default_rate)
     assert value(evaluation, "stressed_recovery_rate") == pytest.approx(deal.recovery)
