@@ -49,9 +49,10 @@ class Result:
 
     def report(self, path: str | PathLike[str], template: str | PathLike[str] | None = None) -> None:
         """As `meth report`: the ending of `path` picks the format."""
+        from methlang.interpreter.replay import afresh
         from methlang.reports.formats import write_report
 
-        write_report(self._evaluation, Path(path), None if template is None else Path(template))
+        write_report(afresh(self._evaluation), Path(path), None if template is None else Path(template))
 
     def solve(
         self, name: str, result: str, goal: Any = None, low: Any = None, high: Any = None

@@ -21,6 +21,7 @@ COMMANDS = (
     "solve",
     "sensitivity",
     "batch",
+    "verify",
     "diff",
     "doc",
     "check",

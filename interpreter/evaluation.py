@@ -40,7 +40,9 @@ class Evaluation:
         self.run = self.runs.base
         self.methodology: str | None = None
         self.settings: Mapping[str, Any] = {}
-        """These two are what the caller asked for in place of the deal's own."""
+        self.settings_place = "--set"
+        self.data: Mapping[str, Any] = {}
+        """These four are what the caller asked for in place of the deal's own."""
         self.name = deal.content.name or deal.path.stem
         self.findings = self._notices("refusal")
         _raise_refusals(self.findings)
@@ -143,6 +145,7 @@ def open_deal(
     facts = assemble(model_for(deal, methodology), deal, settings or {}, settings_place, data)
     evaluation = Evaluation(facts, deal)
     evaluation.methodology, evaluation.settings = methodology, settings or {}
+    evaluation.settings_place, evaluation.data = settings_place, data or {}
     return evaluation
 
 

@@ -139,6 +139,7 @@ def afresh(evaluation: Evaluation) -> Evaluation:
     """The same evaluation, less whatever was asked of it since it was concluded."""
     fresh = Evaluation(evaluation.facts, evaluation.deal)
     fresh.methodology, fresh.settings = evaluation.methodology, evaluation.settings
+    fresh.settings_place, fresh.data = evaluation.settings_place, evaluation.data
     return fresh.conclude()
 
 
@@ -253,6 +254,7 @@ def evaluate_again(provenance: Provenance, deal: Deal, model: Model) -> Evaluati
         raise MethError(Diagnostic("R003", f"A setting in the report is damaged: {error}.", _AGAIN)) from None
     evaluation = Evaluation(assemble(model, deal, settings, request.settings_place, data), deal)
     evaluation.methodology, evaluation.settings = request.methodology, settings
+    evaluation.settings_place, evaluation.data = request.settings_place, data
     return evaluation.conclude()
 
 
@@ -270,7 +272,7 @@ def _data_path(data: DataRead, deal: Deal) -> Path:
     """Only the deal may give a path from the root: a report's could name another machine's share."""
     name = data.name.replace("\\", "/")
     is_rooted = data.given_as != "deal" and re.match(r"/|\w:", name)
-    return deal.path.parent / (name.rpartition("/")[2] if is_rooted else name)
+    return deal.path.parent.resolve() / (name.rpartition("/")[2] if is_rooted else name)
 
 
 def _is_whole(file: RuleFile) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from methlang.dsl.dates import month_of, month_text
@@ -41,7 +42,9 @@ class Assembly:
         except BadValue as bad:
             self.problems.append(Diagnostic("D005", bad.cause, bad.remedy, place=place))
         except MethError as error:
-            self.problems.extend(error.diagnostics)
+            self.problems += [
+                each if each.place or each.marks else each._replace(place=place) for each in error.diagnostics
+            ]
 
     def read_data(self, sources: Mapping[str, tuple[DataSource, str]], read: ReadFile) -> None:
         """Each source comes with its place. The methodology's order of tables sets that of labels."""
@@ -139,7 +142,8 @@ def gather(
     frames: dict[str, Any] = {}
     for name, given in (data or {}).items():
         place = f"data[{name!r}]"
-        sources[name] = _replaced_source(content.data.get(name, DataSource()), given, place, frames), place
+        own = content.data.get(name, DataSource())
+        sources[name] = _replaced_source(own, given, place, frames, deal.path.parent), place
 
     def read(request: TableRequest) -> DataFile:
         if request.file in frames:
@@ -189,12 +193,18 @@ def gather(
     return assembly
 
 
-def _replaced_source(source: DataSource, given: Any, place: str, frames: dict[str, Any]) -> DataSource:
+def _replaced_source(
+    source: DataSource, given: Any, place: str, frames: dict[str, Any], folder: Path
+) -> DataSource:
     """The deal's mappings and units still hold. Its `sheet` holds only for a workbook."""
 
     def named(each: Any, name: str) -> str:
         if isinstance(each, str | os.PathLike):
-            return os.path.abspath(each)
+            # Reports show this name, so it must not depend on where the deal is kept.
+            try:
+                return Path(os.path.relpath(each, folder.resolve())).as_posix()
+            except ValueError:  # It is on another drive.
+                return os.path.abspath(each)
         frames[name] = each
         return name
 

@@ -9,14 +9,13 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from numbers import Real
+from os import PathLike
 from pathlib import Path
-from typing import Literal
 
 from methlang.dsl.library import LIBRARY
 from methlang.dsl.source import Source
 from methlang.interpreter import replay as stored
 from methlang.interpreter.evaluation import Evaluation
-from methlang.interpreter.values import show
 from methlang.version import VERSION
 
 
@@ -27,19 +26,12 @@ def provenance_of(evaluation: Evaluation) -> stored.Provenance:
         request=stored.Request(
             methodology=Path(evaluation.methodology).name if evaluation.methodology else None,
             settings={name: _setting(value) for name, value in evaluation.settings.items()},
-            settings_place=_settings_place(evaluation),
+            settings_place=evaluation.settings_place,
         ),
         deal=stored.NamedFile(name=evaluation.deal.path.name, sha256=evaluation.deal.sha256),
         data=list(_data(evaluation)),
         rules=[_rule_file(source) for source in evaluation.model.sources],
     )
-
-
-def _settings_place(evaluation: Evaluation) -> str:
-    places = (
-        each.place for entries in evaluation.facts.entries.values() for each in entries.by_pattern.values()
-    )
-    return "inputs:" if any(place.startswith("inputs: ") for place in places) else "--set"
 
 
 def _setting(value: object) -> stored.Setting:
@@ -56,20 +48,17 @@ def _setting(value: object) -> stored.Setting:
 
 def _data(evaluation: Evaluation) -> Iterator[stored.DataRead]:
     for table, sheet in evaluation.facts.sheets.items():
-        own = evaluation.deal.content.data.get(table)
-        is_own = own and [file.file for file in sheet.files] == (
-            [own.file] if own.file else [*own.files.values()]
-        )
-        for label, file in sheet._files.items():
-            given_as: Literal["deal", "path", "frame"] = (
-                "deal" if is_own else "frame" if file.file.startswith("data[") else "path"
-            )
+        is_own = table not in evaluation.data
+        own = evaluation.deal.content.data[table] if is_own else None
+        given = (own.files or own.file) if own else evaluation.data[table]
+        sources = given.items() if isinstance(given, Mapping) else [(None, given)]
+        for (label, source), file in zip(sources, sheet.files, strict=True):
             yield stored.DataRead(
                 table=table,
-                label=None if label is None else show(label, sheet.table.keys[0].dimension.type),
+                label=None if label is None else str(label),
                 name=file.file,
                 sha256=file.sha256,
-                given_as=given_as,
+                given_as="deal" if is_own else "path" if isinstance(source, str | PathLike) else "frame",
             )
 
 
