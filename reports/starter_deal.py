@@ -84,9 +84,11 @@ def proposal_text(proposal: Proposal) -> str:
 
 def path_from(folder: Path, path: Path) -> str:
     try:
-        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # On another drive.
-        return path.resolve().as_posix()
+        if Path(os.path.commonpath([path.resolve(), folder.resolve()])).name:
+            return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:
+        pass  # It is on another drive.
+    return path.resolve().as_posix()
 
 
 def _proposed(proposal: Proposal, folder: Path) -> Iterator[str]:

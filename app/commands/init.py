@@ -37,7 +37,7 @@ def execute(arguments: Namespace) -> int:
     for proposal in proposals:
         print(f"{proposal_text(proposal)}\n")
     for path in (path for path in arguments.files if all(path != each.path for each in proposals)):
-        tables = listed(model.data, "or") or "any table"
+        tables = listed(model.data, "or", most=6) or "any table"
         print(
             printable(
                 f"{path.name} is not used: it does not look like {tables}, or another file fits better.\n"

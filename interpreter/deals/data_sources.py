@@ -11,6 +11,7 @@ from methlang.interpreter.deals.deal_file import DataSource
 from methlang.interpreter.deals.labels import Labels
 from methlang.interpreter.deals.sheets import Sheet
 from methlang.interpreter.deals.written import BadValue
+from methlang.interpreter.files.problems import toml_key
 from methlang.interpreter.files.table import ColumnKind, ColumnRequest, DataFile, TableRequest, Wide
 from methlang.interpreter.values import Value
 
@@ -41,7 +42,12 @@ def read_sheet(table: DataTable, source: DataSource, labels: Labels, read: ReadF
             raise MethError(Diagnostic("D005", bad.cause, bad.remedy, place=place)) from None
         files[label] = read(request_for(table, source, file))
     if source.file:
-        files[None] = read(request_for(table, source, source.file))
+        try:
+            files[None] = read(request_for(table, source, source.file))
+        except MethError as error:
+            raise MethError(
+                *(_offering_files(each, table) if can_split else each for each in error.diagnostics)
+            ) from None
     if has_rows:
         from methlang.interpreter.deals.row_sheets import RowSheet
 
@@ -50,6 +56,16 @@ def read_sheet(table: DataTable, source: DataSource, labels: Labels, read: ReadF
         sheet = Sheet(table, files, labels)
     sheet.index()
     return sheet
+
+
+def _offering_files(fault: Diagnostic, table: DataTable) -> Diagnostic:
+    first = table.keys[0].dimension
+    if not fault.cause.startswith(f"No header matches `{first.name}`."):
+        return fault
+    line = f'files = {{ {toml_key((first.labels or ["A"])[0])} = "…" }}'
+    return fault._replace(
+        remedy=f"{fault.remedy} Or, for a file of one {first.name}, `{line}` in place of `file`."
+    )
 
 
 def request_for(table: DataTable, source: DataSource, file: str) -> TableRequest:

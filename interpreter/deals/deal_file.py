@@ -6,8 +6,10 @@ import hashlib
 import os
 import re
 import tomllib
+from bisect import bisect_left
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -145,7 +147,8 @@ def read_bytes(path: Path, name: str, most: int, remedy: str) -> bytes:
         )
     try:
         if path.stat().st_size > most:
-            raise MethError(Diagnostic("D001", f"The file has more than {most:,} bytes.", remedy, place=name))
+            cause = f"The file has more than {most:,} bytes, which is the limit."
+            raise MethError(Diagnostic("D001", cause, "Leave out what is not needed.", place=name))
         return path.read_bytes()
     except OSError as error:
         cause = f"The file cannot be read: {error.strerror}."
@@ -154,12 +157,22 @@ def read_bytes(path: Path, name: str, most: int, remedy: str) -> bytes:
 
 def _place(file: str, text: str, keys: tuple[str, ...]) -> str:
     """The line is found by looking for each key in turn, since `tomllib` keeps no positions."""
-    position = 0
+    lines, line = _lines_by_key(text), 1
     for key in keys:
-        pattern = re.compile(rf"""^[^#\n]*?(?<![\w-])({re.escape(key)})["']?\s*[=.\]]""", re.MULTILINE)
-        found = pattern.search(text, text.rfind("\n", 0, position) + 1)
-        position = found.start(1) if found else position
-    return f"{file}:{text.count(chr(10), 0, position) + 1}, {'.'.join(keys)}"
+        known = lines.get(key, [])
+        if (at := bisect_left(known, line)) < len(known):
+            line = known[at]
+    return f"{file}:{line}, {'.'.join(keys)}"
+
+
+@lru_cache(maxsize=1)
+def _lines_by_key(text: str) -> dict[str, list[int]]:
+    lines: dict[str, list[int]] = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        for word, is_key in re.findall(r"""("[^"]*"|'[^']*'|#.*|[\w-]+)[ \t]*([=.\]]?)""", line):
+            if is_key:
+                lines.setdefault(word.strip("\"'"), []).append(number)
+    return lines
 
 
 def _not_toml(file: str, text: str, error: Exception) -> Diagnostic:

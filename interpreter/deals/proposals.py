@@ -91,12 +91,22 @@ def _proposal(table: DataTable, path: Path, sheet: str | None, rows: Rows) -> Pr
         if header and header not in matched.values()
     }
     wanted = [column for column in request.columns if column.name not in matched]
+    # A column called `month` that counts 1, 2, 3 is no month.
+    misfits = [
+        claim
+        for claim in claims
+        if claim.request.required
+        and claim.request.kind == "month"
+        and not _suits(claim.request, [cell for row in records if (cell := cell_at(row, claim.offset))])
+        and all(cell_at(row, claim.offset).isdigit() for row in records[1:3])
+    ]
     spread = 0
     if request.wide and as_laid_out(request, layout.headers).other_columns:
         shape = r"\D*\d+\D*" if request.wide.measure else "[A-Z]{3}"
         across = [header for header in free if re.fullmatch(shape, header)]
         if len(across) > (2 if request.wide.measure else 0):
-            wanted, spread = [column for column in wanted if column.name not in request.wide[:2]], 2
+            wanted, spread = [column for column in wanted if column.name not in request.wide[:2]], 1
+            matched[request.wide.value] = f"{across[0]} to {across[-1]}, one for each {request.wide.key}"
             free = {header: cells for header, cells in free.items() if header not in across}
     guessed = _guesses(wanted, free)
     absent = [column for column in wanted if column.name not in guessed]
@@ -114,7 +124,7 @@ def _proposal(table: DataTable, path: Path, sheet: str | None, rows: Rows) -> Pr
         guessed,
         [each.name for each in absent],
         unused,
-        score if found > 1 else 0,
+        score if found > 1.5 and not misfits else 0,
     )
 
 

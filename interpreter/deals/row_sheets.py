@@ -24,15 +24,17 @@ class RowSheet(Sheet):
         self._decoded: dict[Definition, tuple[Positions, Sequence[Value]]] = {}
         self._lines: dict[Key, Positions] = {}
         """For the other labels of a key: the line of the file for each row, or −1."""
+        is_first = self.rows not in self.labels.rows
         members = self._members()
         others = [each for each in self.dimensions if each is not self.rows and each is not self.across]
-        groups: dict[Key, list[int]] = {}
-        for position in range(file.row_count) if others else ():
-            groups.setdefault(tuple(self.label_at(file, each, position) for each in others), []).append(
-                position
-            )
-        for rest, lines in (groups if others else {(): np.arange(file.row_count)}).items():
-            self._index_group(rest, np.asarray(lines), members)
+        if others:
+            for rest, lines in self._groups(others).items():
+                self._index_group(rest, lines, members)
+        elif is_first and not self.rows.optional and len(self.labels.rows[self.rows]) == file.row_count:
+            # As many labels as lines, in order of appearance: each line is its own row.
+            self._lines[()] = members
+        else:
+            self._index_group((), np.arange(file.row_count), members)
 
     def read_labels(self) -> None:
         for file, definition, dimension in self.label_columns():
@@ -94,6 +96,27 @@ class RowSheet(Sheet):
             return codes
         positions = self._decode(column, self.rows)[1]
         return np.append(np.asarray(positions, np.int64), -1)[codes]
+
+    def _groups(self, others: Sequence[Dimension]) -> dict[Key, Positions]:
+        """The lines of each combination of the other labels. Each spelling of one is read once."""
+        file = self.files[0]
+        group_of = np.zeros(file.row_count, np.int64)
+        for dimension in others:
+            column = file.columns.get(dimension.name)
+            if column is None:
+                cells = np.arange(file.row_count)
+            else:
+                is_text = dimension.type.kind == "label"
+                cells = np.unique(column.codes()[0] if is_text else column.floats(), return_inverse=True)[1]
+            group_of = np.unique(group_of * (cells.max() + 1) + cells, return_inverse=True)[1]
+        order = np.argsort(group_of, kind="stable")
+        groups: dict[Key, list[Positions]] = {}
+        parts = np.split(order, np.flatnonzero(np.diff(group_of[order])) + 1)
+        for lines in sorted(parts, key=lambda lines: lines[0]):
+            groups.setdefault(tuple(self.label_at(file, each, int(lines[0])) for each in others), []).append(
+                lines
+            )
+        return {rest: np.sort(np.concatenate(lines)) for rest, lines in groups.items()}
 
     def _index_group(self, rest: Key, lines: Positions, members: Positions) -> None:
         lines = lines[members[lines] >= 0]

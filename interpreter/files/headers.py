@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from methlang.interpreter.files.units import RATIOS, read_header
 MOST_TITLE_ROWS = 100
 NUMERIC_KINDS = ("money", "percent", "number")
 _LONGEST_HEADER = 300
+_MOST_COMPARED = 200
 
 
 class Claim(NamedTuple):
@@ -79,7 +81,10 @@ def claim_columns(headers: Sequence[str], place: str, problems: Problems) -> lis
     free = {at: header for at, header in enumerate(headers) if header and at not in taken}
     for column in absent:
         _refuse_absent(column, headers, list(free.values()), place, problems)
-    if request.other_columns:
+    if not request.other_columns:
+        unmatched = [each for each in request.columns if all(claim.request is not each for claim in claims)]
+        _doubt_near_misses(unmatched, list(free.values())[:_MOST_COMPARED], place, problems)
+    else:
         seen = set()
         for at, header in free.items():
             other = ColumnRequest(
@@ -116,6 +121,25 @@ def _matches(headers: Sequence[str], column: ColumnRequest) -> list[int]:
         if len(header) <= _LONGEST_HEADER
         and (_key(header) in keys or (with_unit and _bare_key(header, column.kind, column.measure) in keys))
     ]
+
+
+def _doubt_near_misses(
+    columns: Sequence[ColumnRequest], free: Sequence[str], place: str, problems: Problems
+) -> None:
+    """A misspelt `Settled date` would leave every invoice open without a word."""
+    if not free:
+        return
+    from difflib import get_close_matches
+
+    by_key = {_key(header[:_LONGEST_HEADER]): header for header in free}
+    for column in columns:
+        for key in map(_key, (column.name, *column.other_headers)):
+            near = get_close_matches(key, by_key, n=1, cutoff=0.87)
+            if near and re.findall(r"\d+", near[0]) == re.findall(r"\d+", key):
+                cause = f"`{by_key[near[0]]}` is not read, though it is like a header of `{column.name}`."
+                setting = problems.setting(mapping_line(column.name, by_key[near[0]]))
+                problems.doubt("D164", place, cause, f"Rename it if it is something else. If not: {setting}")
+                break
 
 
 def _refuse_rivals(column: ColumnRequest, rivals: Sequence[str], place: str, problems: Problems) -> None:

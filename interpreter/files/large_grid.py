@@ -54,20 +54,22 @@ class LargeGrid(PolarsColumns):
             first_line = self._content[: self._offsets[1] - 1].decode()
             is_plain = self._separator.join(own) == first_line and not set("^*") & set(first_line)
             if is_plain and len(set(own) - {""}) == len(own) == width:
-                content, headers = self._content, own
+                content = self._content
             else:
                 body = memoryview(self._content)[self._offsets[start] : self._offsets[min(stop, len(self))]]
-                content, headers = b"".join([self._separator.join(names).encode(), b"\n", body]), names
+                content = b"".join([self._separator.join(names).encode(), b"\n", body])
             frame = pl.read_csv(
-                content,
-                separator=self._separator,
-                columns=sorted(columns),
-                schema_overrides={headers[at]: types[names[at]] for at in columns if names[at] in types},
-                infer_schema=False,
+                content, separator=self._separator, columns=sorted(columns), infer_schema=False
             )
             frame.columns = [names[at] for at in sorted(columns)]
-            trimmed = pl.col(pl.String).fill_null("").str.strip_chars(PADDING)
-            return frame.lazy().with_columns(trimmed).collect(engine="streaming")
+            # Making categories afterwards is quicker than while parsing. `LargeCells` trims them.
+            tidy = [
+                pl.col(name).cast(types[name])
+                if name in types
+                else pl.col(name).fill_null("").str.strip_chars(PADDING)
+                for name in frame.columns
+            ]
+            return frame.lazy().select(tidy).collect(engine="streaming")
 
         self.hold(start, split(len(self), repetitive_columns(split(start + SAMPLE_ROWS, {}))))
         assert self._frame.height == len(self) - start, "every row keeps its place"

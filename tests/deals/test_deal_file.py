@@ -107,7 +107,8 @@ def test_deals_and_rule_files_as_windows_saves_them(deal, codec):
 
 FAULTS = [
     ("D001", '"history.csv"', '"histroy.csv"', "Did you mean `history.csv`"),
-    ("D001", '"history.csv"', '"."', "is not a file"),
+    ("D001", '"history.csv"', '"."', "deal.toml:25, data.history"),
+    ("D001", "[inputs]", "#" * 2_000_000, "2,000,000 bytes"),
     ("D002", 'fee = "1%"', "fee = 1%", "deal.toml:8"),
     ("D002", 'fee = "1%"', "fee = “1%”", "straight quotation marks"),
     ("D002", '"history.csv"', r'"C:\Users\history.csv"', "path with `/`"),
@@ -130,6 +131,7 @@ FAULTS = [
     ("D005", '"1%"', '"1% per month"', "percent per year"),
     ("D005", '"1%"', "nan", "not a usable number"),
     ("D005", '"45 days"', '"2 months"', "is not days"),
+    ("D005", 'terms = "45 days"', '# "limit[Z]" = 1\n"limit[Z]" = 0', "deal.toml:10, inputs.limit[Z]"),
     ("D005", "fee =", "fees =", "Did you mean `fee`"),
     ("D005", "fee =", "reserve =", "[overrides]"),
     ("D005", '"2025-12"', '"2026-01"', "from 2025-10 to 2025-12"),
@@ -208,3 +210,35 @@ def test_the_manuals_deal_is_the_sample(root):
     assert (
         re.findall(r"(?s)```toml\n(.*?)```", manual)[0] == (root / "tests/deals/sample/deal.toml").read_text()
     )
+
+
+RATES = """
+    rows fixing
+    dimension currency
+    data rates by fixing, currency
+      column rate: number
+        across currency
+    rule total[currency]: number
+      = sum(rate over fixing)
+    headline total
+"""
+
+
+@pytest.mark.parametrize(
+    "rates", ["fixing,USD,GBP\na,1,10\nb,2,20", "fixing,currency,rate\na,USD,1\nb,GBP,20\nb,usd,2\na,GBP,10"]
+)
+def test_rows_by_a_second_key_long_or_wide(meth, write, rates):
+    write("rates.meth", RATES)
+    write("rates.csv", rates)
+    deal = write("deal.toml", 'methodology = "rates.meth"\ndata.rates = "rates.csv"')
+    assert meth("run", deal, "--json").json["results"] == {"total": {"USD": 3, "GBP": 30}}
+    write("rates.csv", f"{rates}\n{rates.splitlines()[1].lower()}")
+    assert "D012" in meth("run", deal).err
+
+
+def test_a_file_for_each_label(deal, write):
+    write("deal/old.csv", "age,loss\n1,4%\n2,5%")
+    write("deal/new.csv", "Age;Loss (%)\n1;6,5")
+    assert "files = {" in deal.change('"vintages.csv"', '"old.csv"').run().err
+    deal.change('"old.csv"', '{ files = { 2024 = "old.csv", 2025 = "new.csv" } }')
+    assert (deal.value("loss[2024, 2]"), deal.value("worst_loss")) == (0.05, 0.065)

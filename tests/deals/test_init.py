@@ -8,6 +8,7 @@ from files.books import workbook
 
 from methlang.dsl.checker import load_model
 from methlang.dsl.library import shipped_names
+from methlang.interpreter.deals.proposals import propose
 
 
 @pytest.mark.parametrize("name", shipped_names())
@@ -92,3 +93,23 @@ def test_a_users_files_are_matched_to_tables_and_columns(meth, write, tmp_path):
     assert "No header for: dilutions, write_offs" in out
     assert "other.csv is not used" in out
     assert "Still to settle" in out
+
+
+@pytest.mark.parametrize(
+    ("methodology", "tables"),
+    [
+        ("dbrs_canada_trade_2017", {"ibm_receivables": "ledger", "ecb_exchange_rates": "exchange_rates"}),
+        ("dbrs_canada_cards_2010", {"capital_one_trust": "performance"}),
+        (
+            "dbrs_europe_salary_2017",
+            {
+                "lending_club_vintages": "vintages",
+                "istat_life_table_male_2014": "life_table",
+                "bma_cash_flow_a": None,
+            },
+        ),
+    ],
+)
+def test_public_files_are_matched_to_their_tables(shared, methodology, tables):
+    proposals = propose(load_model(methodology), [shared / "data" / f"{name}.csv" for name in tables])
+    assert dict.fromkeys(tables) | {each.path.stem: each.table.name for each in proposals} == tables

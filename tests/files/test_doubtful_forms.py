@@ -130,3 +130,9 @@ def test_a_row_of_units_that_are_not_currencies():
     content = "```\nname,count,term\n,(units),(years)\nA,1,5\n```\n"
     assert values(read(content, "name:text", "count:number"), "count") == [1]
     assert codes(content, Column("term", "number", required=True, measure="months")) == ["D110"]
+
+
+def test_a_header_that_nearly_matches_a_column_left_out():
+    columns = ["invoice:text", Column("settled_date", "date"), Column("dpd_31_60", "money")]
+    (doubt,) = read("Invoice,Setled Date,DPD 31-90\nN1,2025-01-31,1\n", *columns).doubts
+    assert 'columns = { settled_date = "Setled Date" }' in doubt.remedy
