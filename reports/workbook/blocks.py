@@ -29,6 +29,11 @@ class Axis(NamedTuple):
     has_opening: bool = False
     """Whether the first label is the one before the dimension starts."""
 
+    @property
+    def is_counted(self) -> bool:
+        """Whether each label is one more than the last."""
+        return isinstance(self.labels, range)
+
     def position(self, label: Value) -> int:
         """Outside the labels, it is negative or past their end."""
         if isinstance(self.labels, range) and label == int(label):

@@ -67,7 +67,7 @@ def _fill_line(
 
 
 def _is_settled(book: Book, term: Term, scope: Scope) -> bool:
-    """A reader can skip a branch that the deal's files or the scenario rule out. A stated figure stays a cell."""
+    """Readers skip a branch that the files or the scenario rule out. A stated figure stays a cell."""
     if term.is_error or term.known is None:
         return term.is_error
     if scope.owner in scope.scenario.changes:

@@ -151,7 +151,7 @@ def _moment(book: Book, notice: Notice, line: int) -> Computed:
     moment = next((label for label, value in values if value is True), labels[0])
     if is_month:
         term = call("MIN", term, book.read(book.model.definitions["as_of"], scope))
-        moment = min(moment, book.facts.as_of)
+        moment = min(moment, book.facts.as_of or moment)
     title = f"{notice.applies.about.label}: the {dimension.name} to tell of"
     term = book.working(term, scope, title, dimension.type, lambda _: moment)
     return Computed(term, f.Constant(span, moment, type=dimension.type if is_month else TEXT), scope)

@@ -178,10 +178,12 @@ def _slots(book: Book, definition: Definition) -> Slots | None:
 
 
 def _blank_patterns(book: Book, definition: Definition) -> list[Key]:
-    """One cell for each label, but one for all months."""
+    """As in a deal: one cell for each label, one for all periods, and one for the reporting month."""
     across = position_across(definition)
 
     def labels(position: int, dimension: Dimension) -> list[Value]:
+        if dimension.kind == "month" and book.facts.as_of is not None:
+            return [book.facts.as_of]
         return [None] if position == across else list(book.labels(dimension, book.base))
 
     try:

@@ -21,8 +21,8 @@ from methlang.reports.workbook.terms import (
 _MEANINGS = {
     NOT_GIVEN: "Not assessed: an input that it needs is not given, or there is nothing to find.",
     TOO_EARLY: "It needs a month before the history starts. Formulas call this Too_early.",
-    REFUSED: "Refused: a blank or wrong figure, a bound broken, no row in a table, or a period past the end of "
-    "the projection. Formulas call this Refused.",
+    REFUSED: "Refused: a blank or wrong figure, a bound broken, no row in a table, or a period past the end "
+    "of the projection. Formulas call this Refused.",
     NOT_HELD: "It needs more months or periods than this workbook holds. Formulas call this Not_held.",
     NOTHING: "An item that a sum or an average passes by. Formulas call an empty range Nothing.",
 }
@@ -53,14 +53,14 @@ def write_guide(page: Page, contents: Contents) -> None:
             shown,
             looks="figure left",
         )
-        page.text(row, 1, meaning)
+        page.text(row, 1, meaning, "label indented")
     stale = (
         "An input that a pasted value rests on has changed. Make the change in the deal, and report again."
     )
     for looks, (shown, meaning) in {"": (OUT_OF_DATE, stale), **_LOOKS}.items():
         row += 1
         page.text(row, 0, shown, f"label {looks}")
-        page.text(row, 1, meaning)
+        page.text(row, 1, meaning, "label indented")
     page.alert((HEADING_ROW + 1, row), (0, 0), "stale", OUT_OF_DATE)
     row += 2
     page.headings(["Sheet", "What it holds"], row)
@@ -69,11 +69,12 @@ def write_guide(page: Page, contents: Contents) -> None:
         page.sheet.write_url(
             row, 0, f"internal:{prefix(other.name)}A1", page.binder.format("link"), other.name
         )
-        page.text(row, 1, other.purpose)
+        page.text(row, 1, other.purpose, "label indented")
     if contents.left_out:
         row += 2
         page.headings(["Rule that is not in this workbook", "Why"], row)
     for definition, reason in contents.left_out:
         row += 1
-        page.text(row, 0, definition.about.label)
-        page.text(row, 1, reason.replace("`", "").replace("_", " "))
+        table = f" ({definition.data.about.label.lower()})" if definition.data else ""
+        page.text(row, 0, definition.about.label + table)
+        page.text(row, 1, reason.replace("`", "").replace("_", " "), "label indented")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from methlang.dsl import formulas as f
+from methlang.dsl.model import Definition
 from methlang.dsl.units import YES_NO
 from methlang.interpreter.trace import Missing
 from methlang.interpreter.values import Value, show
@@ -153,17 +154,19 @@ def _stretch(book: Book, aggregate: f.Aggregate, line: Reference, scope: Scope) 
     if aggregate.function != "rank":
         return items
     own = cells(column(), column())
-    return items._replace(own=own, up_to_own=Term(f"{opening}:{own}") if opening else cells(first, column()))
+    up_to_own = Term(f"{opening}:{own}") if opening else cells(first, column())
+    is_past_the_end = (f"COLUMNS({up_to_own})>{items.size}", NOTHING)
+    return items._replace(own=own, up_to_own=up_to_own, unusable=(is_past_the_end,) if closing else ())
 
 
 def _moving_end(
-    book: Book, ends: Sequence[Value], is_month: bool, which: int, scope: Scope
+    book: Book, ends: Sequence[Definition], is_month: bool, which: int, scope: Scope
 ) -> Binding | None:
     if is_month:
         end = book.model.definitions["as_of"] if which else None
     else:
         end = ends[which] if ends and not isinstance(ends[which].formulas["value"], f.Constant) else None
-    return end and Computed(book.read(end, scope), reading_of(end), scope)
+    return Computed(book.read(end, scope), reading_of(end), scope) if end else None
 
 
 def _window(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from methlang.dsl import formulas as f
@@ -140,7 +141,7 @@ def _between_categories(book: Book, scope: Scope, varies: f.Formula, label: Term
     notch = labels.notch(book, varies.type, label)
     known = None if label.known is None else scale.labels.index(label.known)
     term = default
-    for above, below in reversed(list(zip(places, places[1:], strict=False))):
+    for above, below in reversed(list(pairwise(places))):
         if below - above > 1 and (known is None or above < known < below):
             upper, lower = at(above), at(below)
             between = Term(f"{upper}+({lower}-{upper})*({notch}-{above + 1})/{below - above}", SUM)

@@ -32,7 +32,7 @@ class Side(NamedTuple):
 def sides_of(book: Book, definition: Definition) -> list[Side]:
     table = definition.table
     assert table
-    sides = []
+    sides: list[Side] = []
     for variable, headings in zip(definition.variables, (table.rows, table.columns), strict=False):
         single = [
             (heading._replace(labels=(label,)) if label is not None else heading, place)
@@ -47,9 +47,7 @@ def sides_of(book: Book, definition: Definition) -> list[Side]:
 
 def blocks_of(book: Book, definition: Definition) -> list[Block]:
     ends = ("low", "high") if definition.type.kind == "range" else ("",)
-    return [
-        book.once(("table", definition, end), lambda end=end: _block(book, definition, end)) for end in ends
-    ]  # type: ignore[misc]
+    return book.once(("table", definition), lambda: [_block(book, definition, end) for end in ends])
 
 
 def _block(book: Book, definition: Definition, end: str) -> Block:

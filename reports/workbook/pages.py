@@ -9,7 +9,7 @@ from typing import Any
 from methlang.dsl.model import Definition
 from methlang.dsl.units import TEXT, Type
 from methlang.interpreter.values import Value
-from methlang.reports.workbook.addresses import HEADING_ROW, Addresses
+from methlang.reports.workbook.addresses import HEADING_ROW, Addresses, letters
 from methlang.reports.workbook.styles import ALERTS, LOOKS, number_format
 from methlang.reports.workbook.terms import OUT_OF_DATE, Term, plain
 
@@ -64,7 +64,12 @@ class Page:
 
     def headings(self, titles: Sequence[str], row: int = HEADING_ROW, right: Sequence[int] = ()) -> None:
         for column, title in enumerate(titles):
-            self.text(row, column, title, "heading right" if column in right else "heading")
+            self.text(
+                row,
+                column,
+                title,
+                "heading right" if column in right else "heading" + " indented" * (column > 0),
+            )
         if row == HEADING_ROW:
             self.sheet.freeze_panes(row + 1, 1)
             self.sheet.repeat_rows(row)
@@ -81,7 +86,7 @@ class Page:
         safe = text + " " if text.startswith("<r>") and text.endswith("</r>") else text
         self.sheet.write_string(row, column, safe[:_LONGEST_TEXT], self.binder.format(looks))
         if any(LOOKS[look].get("text_wrap") for look in looks.split()):
-            self.fit(row, text, self.widths[column] * (1.18 if "note" in looks else 1))
+            self.fit(row, text, self.widths[column] * (1.2 if "note" in looks else 1.08))
 
     def fit(self, row: int, text: str, width: float, spare_lines: int = 0) -> None:
         """Viewers differ in whether they fit a row to its text, so each row is given its height."""
@@ -123,8 +128,9 @@ class Page:
     def alert(self, rows: tuple[int, int], columns: tuple[int, int], look: str, *texts: str) -> None:
         """Colour the cells that hold one of the texts; or, with none, an error."""
         style = self.binder.alerts[look]
+        # The ready-made rule for errors crashes LibreOffice 7.4 when it prints.
         rules = [{"type": "cell", "criteria": "==", "value": f'"{text}"'} for text in texts] or [
-            {"type": "errors"}
+            {"type": "formula", "criteria": f"=ISERROR({letters(columns[0])}{rows[0] + 1})"}
         ]
         for rule in rules if rows[1] >= rows[0] else ():
             self.sheet.conditional_format(rows[0], columns[0], rows[1], columns[1], {**rule, "format": style})

@@ -31,7 +31,7 @@ def pasted(book: Book, formula: f.Formula, scope: Scope) -> Term:
         )
 
     bindings = tuple(
-        each.term if isinstance(each, Computed) else (type(each), each) for each in free.values()
+        each.term if isinstance(each, Computed) else (isinstance(each, Here), each) for each in free.values()
     )
     block = book.once(("pasted", formula, scope.scenario, scope.end, bindings, axis_key(axis)), make)
     return book.references.cell(block, 0, Here() if axis else 0)
@@ -90,7 +90,7 @@ def _formulas_behind(scope: Scope, formula: f.Formula) -> Iterator[f.Formula]:
 
 
 def _anchors_others(book: Book, moved: Definition, used: set[Definition]) -> bool:
-    """A judgement or an override holds at the deal's own inputs, so a search that moves one still reads it."""
+    """Judgements and overrides hold at the deal's own inputs, so a search still reads the one it moves."""
     reached = (used & book.reach(moved)) - {moved}
     return any(
         each.kind == "judgement" or (each.kind == "rule" and each in book.facts.entries) for each in reached

@@ -52,10 +52,9 @@ def binding_of(book: Book, formula: f.Formula, scope: Scope) -> Binding:
         case f.Chain(
             operators=["+" | "-" as sign], terms=[f.Bound() as now, f.Constant(value=Fraction() as by)]
         ):
-            start, dimension = scope.bindings[now.variable.position], now.variable.dimension
-            if isinstance(start, Here) and dimension and isinstance(scope.axis and scope.axis.labels, range):
-                if by.denominator == 1:
-                    return Here(start.offset + int(by if sign == "+" else -by))
+            start, is_counted = scope.bindings[now.variable.position], scope.axis and scope.axis.is_counted
+            if isinstance(start, Here) and is_counted and by.denominator == 1:
+                return Here(start.offset + int(by if sign == "+" else -by))
     term = book.term(formula, scope)
     if term.known is not None:
         return Fixed(term.known)
@@ -136,9 +135,9 @@ def pick(
         return REFUSED
     last = first + sum(stride * (count - 1) for _, stride, count in moving)
     settled = block.lines[first].settled
-    if settled and not moving and (settled.is_error or not isinstance(across, Computed)):
-        if settled.is_error or not isinstance(across, Here) or not across.offset:
-            return settled
+    is_inside = not isinstance(across, Computed) and not (isinstance(across, Here) and across.offset)
+    if settled and not moving and (settled.is_error or is_inside):
+        return settled
     line = _line_number(moving)
     column = _column(block, across, scope)
     if column is not None:

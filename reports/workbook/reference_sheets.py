@@ -15,10 +15,9 @@ _COLOUR = "#7F7F7F"
 
 
 def write_tables(binder: Binder, book: Book, blocks: list[Block]) -> None:
-    order = {definition: place for place, definition in enumerate(book.model.definitions.values())}
-    tables = sorted(
-        (each for each in blocks if each.kind == "table"), key=lambda each: order.get(each.owner, 0)
-    )  # type: ignore[arg-type]
+    held = {block.owner for block in blocks if block.kind == "table"}
+    owners = [each for each in book.model.definitions.values() if each in held]
+    tables = [block for owner in owners for block in lookups.blocks_of(book, owner)]
     if not tables:
         return
     page = binder.page(
@@ -63,7 +62,7 @@ def write_labels(binder: Binder, blocks: list[Block]) -> None:
     page.headings([block.title for block in lists])
     for column, block in enumerate(lists):
         binder.addresses.put(block, Place(page.name, HEADING_ROW + 1, column))
-        write_constants(page, block, "figure left")
+        write_constants(page, block, "figure left" + " indented" * (column > 0))
     page.sheet.protect()
 
 
@@ -99,7 +98,7 @@ def write_changes(page: Page, watch: Watch) -> None:
         for row, line in enumerate(block.lines, places[block].row):
             page.text(row, 0, line.title, "label" if block is watch.changed else "note")
             page.formula(row, 1, line.terms[0], False, YES_NO)
-            page.text(row, 2, "" if block is watch.changed else block.name.replace("_", " "), "note indented")
+            page.text(row, 2, "" if block is watch.changed else block.name.replace("_", " "), "note")
     if watch.flags:
         page.band(
             HEADING_ROW + 2 + len(watch.changed.lines),

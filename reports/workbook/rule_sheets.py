@@ -8,6 +8,7 @@ from typing import NamedTuple
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition, Dimension
 from methlang.interpreter.values import Value
+from methlang.reports.workbook import given
 from methlang.reports.workbook.addresses import HEADING_ROW, Place
 from methlang.reports.workbook.blocks import Axis, Block, Line
 from methlang.reports.workbook.book import Book
@@ -34,6 +35,7 @@ _FAMILIES = {
         "#4A6491",
     ),
 }
+_ROLES = {"value": "Rule", "opening": "Opening", "range": "Within", "default": "Default"}
 _GROUPED = {"level": 1}
 
 
@@ -137,31 +139,25 @@ def _write_words(page: Page, book: Book, block: Block, line: Line, row: int, col
     # Another run's lines are the same rules, so their descriptions are not repeated.
     if block.explains and line is block.lines[0]:
         citation = citation_of(block.explains, book.model.document)
-        if block.scenario is book.base:
-            words = "\n".join(filter(None, [description_of(block.explains), _rule_text(block.explains)]))
+        if block.scenario is book.base and block.type == block.explains.type:
+            words = _explanation(book, block.explains)
     page.text(row, column, words, "note")
     page.text(row, column + 1, citation, "note")
 
 
-def _rule_text(definition: Definition) -> str:
-    """As its author wrote it. The rules that a waterfall or a trigger is lowered to have no text of their own."""
-    parts = []
-    for role, opening in (
-        ("value", "Rule: "),
-        ("opening", "Opening: "),
-        ("range", "Within: "),
-        ("default", "Default: "),
-    ):
+def _explanation(book: Book, definition: Definition) -> str:
+    """An input is described on the sheet of inputs. What a waterfall is lowered to has no text of its own."""
+    if definition.data and given.column_of(book, definition):
+        parts = [f"From the data ({definition.data.about.label.lower()}). {description_of(definition)}"]
+        if not definition.optional:
+            return parts[0]
+    else:
+        parts = ["From the sheet of inputs." if definition.kind == "input" else description_of(definition)]
+    for role, opening in _ROLES.items():
         formula = definition.formulas.get(role)
         if formula and not any(part.span == definition.span for part in f.walk(formula)):
-            parts.append(opening + " ".join(formula.span.text.split()))
-    source = {"input": "From the sheet of inputs.", "judgement": "A judgement, on the sheet of inputs."}
-    origin = (
-        f"From the data: {definition.data.about.label.lower()}."
-        if definition.data
-        else source.get(definition.kind)
-    )
-    return "\n".join([origin, *parts] if origin else parts)
+            parts.append(f"{opening}: {' '.join(formula.span.text.split())}")
+    return "\n".join(filter(None, parts))
 
 
 def _write_cells(page: Page, watch: Watch, block: Block, line: Line, row: int, digits: str) -> None:
@@ -169,7 +165,7 @@ def _write_cells(page: Page, watch: Watch, block: Block, line: Line, row: int, d
         block.kind
     ]
     if block.type.kind == "text":
-        looks = "label"
+        looks = "label indented"
     addresses, style = page.binder.addresses, page.binder.format(looks, digits)
     first, labels = addresses.places[block].column, block.axis.labels if block.axis else [None]
     values = line.values or [None] * len(labels)

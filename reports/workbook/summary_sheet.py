@@ -48,8 +48,8 @@ def write_findings(page: Page, contents: Contents, watch: Watch) -> dict[str, st
         for finding in (each for each in contents.findings if each.kind == kind):
             row += 1
             page.text(row, 0, finding.title)
-            page.formula(row, 1, watch.guarded(finding.text.term), finding.text.value, looks="label")
-            page.fit(row, finding.text.value, 100, spare_lines=not finding.text.value)
+            page.formula(row, 1, watch.guarded(finding.text.term), finding.text.value, looks="label indented")
+            page.fit(row, finding.text.value or "\n", 100, spare_lines=bool(finding.text.value))
             page.text(row, 2, citation_of(finding.definition, contents.book.model.document), "note")
             text, before = f"B{row + 1}", f"D{row}"
             said = f'IF({text}="{OUT_OF_DATE}",A{row + 1}&": ","")&{text}'
@@ -57,13 +57,13 @@ def write_findings(page: Page, contents: Contents, watch: Watch) -> dict[str, st
             is_silent = f'OR({text}="",{text}="{OUT_OF_DATE}")' if kind == "refusal" else f'{text}=""'
             joined[kind] = "\n".join(filter(None, [joined[kind], finding.text.value]))
             term = Term(f'{before}&IF({is_silent},"",IF({before}="","",CHAR(10))&{said})')
-            page.formula(row, 3, term, joined[kind])
+            page.formula(row, 3, term, joined[kind], looks="label")
     page.alert((HEADING_ROW + 1, row), (1, 1), "stale", OUT_OF_DATE)
     return joined
 
 
 def write_summary(page: Page, contents: Contents, watch: Watch, joined: dict[str, str]) -> None:
-    page.columns([50, 19, 19, 10, 17, 17, 14, 36])
+    page.columns([50, 19, 19, 11, 18, 18, 15, 44])
     page.sheet.freeze_panes(3, 0)
     _write_status(page, contents, watch)
     verdict = Term('IF(Refusals="",Verdict,"Refused: "&Refusals)')
@@ -144,8 +144,8 @@ def _write_figures(
         page.constant(row, 2, value, kind, "figure right", number_format(kind, [value]))
         words = notes[number] if notes else figure.definition.about.description
         is_repeated = not notes and number and figures[number - 1].definition is figure.definition
-        page.sheet.merge_range(row, 3, row, 6, "", page.binder.format("note indented"))
-        page.constant(row, 3, "" if is_repeated else words, TEXT, "note indented", "General")
+        page.sheet.merge_range(row, 3, row, 6, "", page.binder.format("note"))
+        page.constant(row, 3, "" if is_repeated else words, TEXT, "note", "General")
         page.fit(row, "" if is_repeated else words, 1.15 * sum(page.widths[3:7]))
         page.text(
             row,
@@ -178,7 +178,7 @@ def _write_triggers(page: Page, row: int, contents: Contents, watch: Watch) -> i
                 _write_live(page, row, column, cell, watch, "figure right")
             else:
                 page.text(row, column, cell.value, "figure right")
-        page.text(row, 7, trigger.consequence, "note indented")
+        page.text(row, 7, trigger.consequence, "note")
     return row + 2
 
 

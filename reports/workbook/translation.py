@@ -27,7 +27,7 @@ from methlang.reports.workbook.terms import (
     when,
 )
 
-# Excel takes 8,192 characters, 64 levels and 255 arguments. A formula made of a few such parts is within them.
+# Excel takes 8,192 characters, 64 levels and 255 arguments. A few such parts are within all three.
 _LONGEST_PART = 700
 _DEEPEST_PART = 14
 _MOST_PARTS = 8
