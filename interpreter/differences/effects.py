@@ -72,6 +72,8 @@ def effects_on(
     trials, outcomes = [], []
     for name, revalued in counted("Changes", list(_candidates(comparison, *values).items())):
         is_value = name not in _changed_declarations(comparison) and name in revalued
+        if not is_value and name not in _declarations(programs[1]):
+            continue  # A shared file read alone has inputs that it only `needs`.
         program, brings = (programs[0], []) if is_value else _grafted(name, comparison, *programs)
         taken = {*revalued, *brings}
         own = {key: value for key, value in values[0].items() if _declared(old, key) not in taken}
@@ -82,7 +84,7 @@ def effects_on(
             model = old if is_value else check_program(program)
             model.name = old.name
             evaluation = _evaluated(model, models, mixed, settings)
-            steps = headline_steps(evaluation, [model.definitions[each.name] for each in tops])
+            steps = headline_steps(evaluation, filter(None, (model.find(each.name) for each in tops)))
         except MethError as error:
             obstacle = error.diagnostics[0].cause
         trials.append(Trial(name, brings, is_value, obstacle))
@@ -111,7 +113,7 @@ def _changed_declarations(comparison: Comparison) -> dict[str, list[Definition]]
     """Those that a headline result can rest on, each with its changed definitions as they now are."""
     found: dict[str, list[Definition]] = {}
     for change in comparison.changes:
-        if change.status in SUBSTANTIVE and change.path and change.new:
+        if change.status in SUBSTANTIVE and change.path and change.new and change.new.span.source.text:
             found.setdefault(_declaration(change.new), []).append(change.new)
     for name, dimension in comparison.pairing.new.dimensions.items():
         earlier = comparison.pairing.old.dimensions.get(name)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
+from itertools import chain
 from random import Random
 
 from methlang.dsl import formulas as f
@@ -79,7 +80,11 @@ class Draw:
             days = date(2025, 12, 31).toordinal() - random.randrange(200)
             usual = days if kind.kind == "date" else AS_OF - random.randrange(-1, 4)
             return random.choice([usual, *(value for value in written if type(value) is int)])
-        draws = (self._number(kind, random, written) for _ in range(30))
+        # Narrow bounds, such as 360 to 365, hold none of the usual values.
+        stated = [each.value for each in definition.formulas.values() if isinstance(each, f.Constant)]
+        edges = [value for value in stated if isinstance(value, Fraction)]
+        drawn = (self._number(kind, random, written) for _ in range(30))
+        draws = chain(drawn, random.sample(edges, len(edges)), (value + 1 for value in edges))
         value = next((each for each in draws if self._is_within(each, definition)), None)
         if value is None:
             raise Missing("fault", "E008", "No value was found within its bounds.", "")

@@ -17,6 +17,8 @@ from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.progress import counted
 
 _MOST_CELLS = 50_000
+_DUST = Fraction(1, 10**14)
+"""More than this is no rounding, and is never passed off as a part of something else."""
 
 
 class Split(NamedTuple):
@@ -95,7 +97,10 @@ class _Movements:
                 splitter = Splitter(cells)
                 with decimal.localcontext(arithmetic.DECIMALS):
                     move = splitter.split(side_of(cells.old), side_of(cells.new))
-                split = Split(balanced(move.amounts, change), splitter.switches)
+                amounts, unexplained = move.amounts, change - sum(move.amounts.values())
+                if abs(unexplained) > _DUST * max(abs(move.old), abs(move.new), Fraction(1)):
+                    amounts = {**amounts, Event("rest", cells): unexplained}
+                split = Split(balanced(amounts, change), splitter.switches)
             self._splits[cells] = split
         return self._splits[cells]
 

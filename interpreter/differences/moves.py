@@ -26,7 +26,7 @@ class Event(NamedTuple):
 
     kind: str
     """`if`, `otherwise`, `max`, `min`, `peak`, `chosen`, `joined`, `left`, `rule`, `rows`, `search`,
-    `interaction` or `whole`."""
+    `interaction`, `whole` or `rest`."""
     within: Cells
     old: Formula | str | None = None
     new: Formula | str | None = None

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from methlang.dsl import formulas as f
 from methlang.interpreter.differences import moves
 from methlang.interpreter.differences.moves import Event, Move
+from methlang.interpreter.operations import height
 from methlang.interpreter.trace import Item
 from methlang.interpreter.values import Value, show
 
@@ -44,9 +45,7 @@ def split_range(splitter: Splitter, old: Side, new: Side) -> Move:
     if name in ("sum", "average"):
         return _sum(splitter, old, new, body, lambda item: Fraction(item.value), name == "average")
     if name in ("max", "min", "first", "last"):
-        first, second = (
-            [item for item in side.found.items if item.value == side.found.value] for side in (old, new)
-        )
+        first, second = _taken(old, name), _taken(new, name)
         kept = [(one, other) for one in first for other in second if _label(one) == _label(other)]
         if kept:
             return body(*kept[0])
@@ -83,6 +82,15 @@ def _sum(
             event = Event(kind, splitter.cells, side.formula, _shown(side, item))
             amounts[event] = amounts.get(event, 0) + sign * share * value(item)
     return Move(ends[0], ends[1], amounts)
+
+
+def _taken(side: Side, name: str) -> list[Item]:
+    """The items that give the result. Of equal values, an order picks one."""
+    found = [item for item in side.found.items if item.value == side.found.value]
+    if isinstance(side.formula, f.Aggregate) and side.formula.order:
+        order = height(side.run.facts.model, side.formula.order.type)
+        return [sorted(found, key=lambda item: order(item.weight))[0 if name == "first" else -1]]
+    return found
 
 
 def _shares(items: list[Item], is_mean: bool = False) -> dict[Item, Fraction]:

@@ -70,8 +70,19 @@ class Splitter:
         return self.put_down_to(Event(kind, self.cells, old.formula, new.formula), old, new)
 
     def put_down_to(self, cause: Cells | Event, old: Side, new: Side) -> Move:
-        before, after = old.value, new.value
+        before, after = self.worth(old), self.worth(new)
         return Move(before, after, {cause: after - before} if before != after else {})
+
+    def worth(self, side: Side) -> Fraction:
+        """A search is never run again for its value: the trace has it."""
+        formula = side.formula
+        is_of_dates = isinstance(formula, f.Chain) and any(
+            term.type.kind != "number" for term in formula.terms
+        )
+        is_split = isinstance(formula, f.Cases | f.Fallback | f.With | f.Chain | f.Binary | f.Unary)
+        if is_split and not is_of_dates and any(isinstance(part, f.Solve) for part in f.walk(formula)):
+            return self.split(side, side).old
+        return side.value
 
     def split(self, old: Side, new: Side) -> Move:
         formula = new.formula
@@ -131,20 +142,22 @@ class Splitter:
         return moves.handed_over(arguments[first], arguments[second])
 
     def function(self, name: str, old: Side, new: Side) -> Move:
-        arguments, before, after = self.each(old, new), old.value, new.value
+        arguments, apply = self.each(old, new), arithmetic.FUNCTIONS[name]
+        before = Fraction(apply(*(each.old for each in arguments)))
+        after = Fraction(apply(*(each.new for each in arguments)))
         moving = [each for each in arguments if each.change]
         if len(moving) == 1:
             return moves.following(moving[0], before, after)
         if len(moving) == 2:
             try:
-                first_alone = Fraction(arithmetic.FUNCTIONS[name](moving[0].new, moving[1].old))
-                second_alone = Fraction(arithmetic.FUNCTIONS[name](moving[0].old, moving[1].new))
+                first_alone = Fraction(apply(moving[0].new, moving[1].old))
+                second_alone = Fraction(apply(moving[0].old, moving[1].new))
             except (arithmetic.Undefined, ArithmeticError):
                 return self.whole("whole", old, new)
             between = (before + first_alone + after - second_alone) / 2
             halves = [moves.following(moving[0], before, between), moves.following(moving[1], between, after)]
             return Move(before, after, moves.mixed((_ONE, half) for half in halves))
-        return self.whole("whole", old, new)
+        return Move(before, after, {})
 
     def branch(self, old: Side, new: Side) -> Move:
         first, second = _taken(old), _taken(new)

@@ -39,6 +39,7 @@ _EVENTS = {
     "rows": "{new} moved, and is not divided by row",
     "search": "the search's answer moved, and is not divided",
     "interaction": "interaction, and whatever else the search rests on",
+    "rest": "what its parts do not explain",
     "whole": "{new} moved, and is not divided",
 }
 

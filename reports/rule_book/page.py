@@ -23,6 +23,8 @@ _TYPED = re.compile(r"`([^`]+)`")
 
 
 class _Links(mathml.Markup):
+    has_links = True
+
     def __init__(self, book: Book) -> None:
         self.model = book.model
         self.anchors = {

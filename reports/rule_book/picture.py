@@ -79,7 +79,7 @@ def _in_order(keys: list[Key], uses: Mapping[Key, Sequence[Key]]) -> list[Key]:
                 order.append(key)
             elif key not in met:
                 met.add(key)
-                below = sorted(uses.get(key, ())[::-1], key=lambda each: bool(uses.get(each)))
+                below = sorted(uses.get(key, ()), key=lambda each: not uses.get(each))[::-1]
                 pending += [(key, True), *((each, False) for each in below)]
     return order
 

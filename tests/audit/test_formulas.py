@@ -11,6 +11,8 @@ choice class: "A", "B", "C"
 input a: number
 input b: number
 input c: number
+input day_count: number
+  within 360 to 365
 input flag: yes/no
 input size[class]: number
 input span: months
@@ -96,6 +98,7 @@ def test_a_rearranged_formula(compared, old, new):
         ("sales lagged span", "sales lagged (span + 1 month)"),
         ("size[A]", "size[B]"),
         ("a * boost", "a"),
+        ("a / day_count", "a / 360"),
         ("a otherwise 0", "a otherwise 1"),
         ("a otherwise 0", "a"),
         ("(a + 0 * b) otherwise 1", "a otherwise 1"),

@@ -150,6 +150,11 @@ def test_a_search_is_run_again_for_each_input(moved):
     assert causes(result) == {"a": 5, "b": 10, "interaction": 5}
 
 
+def test_a_switch_to_a_search_that_turns_twice(moved):
+    formula = "if a > 1 then ((solve c from 0 to 100 until c >= 10 and c < 20) otherwise 0) + 1 else 3"
+    assert causes(moved(formula, a=(1, 2))) == {"if": 8}
+
+
 def test_two_deals_under_different_rules(meth, write):
     for name, formula in (("old", "a + 2 * b"), ("new", "a + 3 * b")):
         write(f"{name}/rules.meth", RULES.replace("result[month]", "result") + formula)

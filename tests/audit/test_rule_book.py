@@ -176,4 +176,8 @@ def test_the_page_fits_a_telephone_and_has_no_serious_axe_finding(book, tmp_path
         page.goto((tmp_path / "book.html").as_uri())
         assert page.evaluate("document.documentElement.scrollWidth") == 360
         findings = axe.Axe().run(page).response["violations"]
-        assert [(each["id"], each["nodes"][0]["html"]) for each in findings if each["impact"] in ("serious", "critical")] == []
+        assert [
+            (each["id"], each["nodes"][0]["html"])
+            for each in findings
+            if each["impact"] in ("serious", "critical")
+        ] == []
