@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 FORMATS = {
     ".html": "methlang.reports.page.rendering",
+    ".md": "methlang.reports.markdown.rendering",
+    ".pdf": "methlang.reports.pdf.rendering",
     ".json": "methlang.reports.record.rendering",
     ".xlsx": "methlang.reports.workbook",
 }
