@@ -8,7 +8,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from methlang.commands.deal_arguments import _setting, add_settings, warn
+from methlang.commands.deal_arguments import setting, add_settings, warn
 
 if TYPE_CHECKING:
     from methlang.interpreter.evaluation import Evaluation
@@ -31,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         deals.add_argument(
             f"--set-{side}",
             metavar="NAME=VALUE",
-            type=_setting,
+            type=setting,
             action="append",
             default=[],
             help=f"as --set, for {side.upper()} alone",

@@ -30,6 +30,8 @@ def head(formula: f.Formula, name: Naming = own_name) -> tuple[Hashable, ...]:
             said = tuple(formula.operators)
         case f.Binary() | f.Unary():
             said = (formula.operator,)
+        case f.Fallback():
+            said = (formula.is_for_nothing_found,)
         case f.Presence():
             said = (formula.test,)
         case f.Message():

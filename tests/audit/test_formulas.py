@@ -101,6 +101,7 @@ def test_a_rearranged_formula(compared, old, new):
         ("a / day_count", "a / 360"),
         ("a otherwise 0", "a otherwise 1"),
         ("a otherwise 0", "a"),
+        ("max(size over class) otherwise 0", "top otherwise 0\nrule top: number\n  = max(size over class)"),
         ("(a + 0 * b) otherwise 1", "a otherwise 1"),
         ("if b = 0 then 0 else a / b", "a / b"),
         ("a", 'not assessed "No."'),
