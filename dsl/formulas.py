@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from methlang.dsl.model import Definition, Dimension, Selection
 
 
+CHOOSING_AGGREGATES = ("first", "last", "max", "min")
+
+
 @dataclass(eq=False, slots=True)
 class Variable:
     """The current month, rating or row of a formula, or a function's parameter."""
@@ -98,6 +101,12 @@ class Fallback(Formula):
 
     first: Formula
     second: Formula
+
+    @property
+    def is_for_nothing_found(self) -> bool:
+        """After `first(…)`, `max(…)` or a search, it is for finding nothing, and hides no missing input."""
+        chooses = isinstance(self.first, Aggregate) and self.first.function in CHOOSING_AGGREGATES
+        return chooses or isinstance(self.first, Solve)
 
 
 @dataclass(eq=False, slots=True)

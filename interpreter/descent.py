@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
@@ -26,8 +27,15 @@ def with_room(work: Callable[[], Result]) -> Result:
 
     CPython maps and unmaps a 16 kB block each time that calls cross the end of one, which an evaluator
     does all the time. A frame as large as this one gets a 2 MB block, half of which is left for the work.
+    The garbage collector pauses too: it would walk a growing trace again and again, and free nothing.
     """
-    return work()
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return work()
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 with_room.__code__ = with_room.__code__.replace(co_stacksize=2**17)

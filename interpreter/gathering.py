@@ -53,18 +53,14 @@ def aggregate(run: Run, seen: Seen, formula: f.Aggregate, at: Key, functions: Fu
     found = seen[formula] = Gathering()
     dimension = formula.variable.dimension
     if dimension.kind == "projection":
-        functions = run.runs.program.decimal  # As rationals, a sum of 34-digit quotients has thousands.
+        functions = run.in_decimals  # As rationals, a sum of 34-digit quotients has thousands.
     if dimension.kind == "rows" and run.runs.vectorise and len(run.labels(dimension)) > MOST_TRACED_ROWS:
         from methlang.interpreter.vector.row_sums import aggregate_rows
 
         found.value = aggregate_rows(run, found, formula, at, functions)
         if found.value is not None:
             return found.value
-    elif (
-        formula.function == "sum"
-        and formula.domain in _LABELLED
-        and not (formula.where or formula.group or formula.selection)
-    ):
+    elif is_plain_sum(formula):
         return _plain_sum(run, found, formula, at, functions)
     if formula.length:
         items = window(formula, int(at[formula.variable.position]), functions[formula.length](run, seen, at))
@@ -90,6 +86,17 @@ def aggregate(run: Run, seen: Seen, formula: f.Aggregate, at: Key, functions: Fu
             break
     found.value = _combined(run, formula, found.items, at)
     return found.value
+
+
+def is_plain_sum(formula: f.Aggregate) -> bool:
+    is_filtered = formula.where or formula.group or formula.selection
+    return formula.function == "sum" and formula.domain in _LABELLED and not is_filtered
+
+
+def scopes(run: Run, formula: f.Aggregate, at: Key) -> list[Key]:
+    assert formula.variable
+    outer = at[: formula.variable.position]
+    return [(*outer, label) for label in domain(run, formula, at)]
 
 
 def _plain_sum(run: Run, found: Gathering, formula: f.Aggregate, at: Key, functions: Functions) -> Value:

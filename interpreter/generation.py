@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -18,6 +19,7 @@ from methlang.interpreter.lowering import Expr, Lowering, Slot
 
 Generated = Callable[[Any, Any, tuple[Any, ...]], Any]
 _LONGEST_INFIX_SUM = 30
+_INFIX = {"=": "==", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
 _PROGRAMS: WeakKeyDictionary[Model, Program] = WeakKeyDictionary()
 
 
@@ -41,6 +43,10 @@ class Program:
         self.lowering = Lowering()
         self.exact = _Functions(self.lowering, lambda lowering: TracedWriter(lowering, decimal=False))
         self.decimal = _Functions(self.lowering, lambda lowering: TracedWriter(lowering, decimal=True))
+        self.unrecorded = {
+            in_decimals: _Functions(self.lowering, partial(UnrecordedWriter, decimal=in_decimals))
+            for in_decimals in (False, True)
+        }
         self.vector = _Functions(self.lowering, VectorWriter)
 
 
@@ -184,18 +190,54 @@ class TracedWriter(Writer):
             ):
                 return whole
             case nodes.Over():
-                functions = f"run.runs.program.{'decimal' if self.decimal else 'exact'}"
+                functions = self.own_functions()
                 return self._converted(
                     formula, self.call(gathering.aggregate, "run", "seen", place, "at", functions)
                 )
         # These evaluate their parts many times, or in other runs, each through its own generated function.
         return self._converted(formula, f"run.nested(seen, {place}, at, {self.decimal})")
 
+    def own_functions(self) -> str:
+        return f"run.runs.program.{'decimal' if self.decimal else 'exact'}"
+
     def noted(self, formula: f.Formula, written: str) -> str:
         return f"seen.setdefault({self.bind(formula)}, {written})"
 
     def _converted(self, formula: f.Formula, written: str) -> str:
         return self.call(self.convert, written) if formula.type.kind == "number" else written
+
+
+class UnrecordedWriter(TracedWriter):
+    """Here `run` is an `unrecorded.Unrecorded`, and `seen` is thrown away."""
+
+    def node(self, node: Expr, slot: Slot, place: str, parts: list[Expr]) -> str:
+        formula = slot.formula
+        match formula:
+            case f.Read():
+                tables = "run.decimals" if self.decimal else "run.exacts"
+                return f"{tables}[{self.bind(formula.target)}][{self.key(parts)}]"
+            case f.Binary() if isinstance(node, nodes.Comparison) and formula.left.type.kind != "label":
+                return f"({self.write(parts[0])} {_INFIX[formula.operator]} {self.write(parts[1])})"
+            case f.Cases():
+                pairs = zip(parts[::2], parts[1::2], strict=False)
+                branches = "".join(
+                    f"{self.write(outcome)} if {self.write(test)} else " for test, outcome in pairs
+                )
+                return f"({branches}{self.write(parts[-1])})"
+            case f.Aggregate() if gathering.is_plain_sum(formula) and (
+                self.decimal or not _goes_over_projection(formula)
+            ):
+                scopes = self.call(gathering.scopes, "run", place, "at")
+                return self.call(
+                    sum, f"[{self.write(parts[0])} for at in {scopes}]", self.number(Fraction(0))
+                )
+        return super().node(node, slot, place, parts)
+
+    def own_functions(self) -> str:
+        return f"run.runs.program.unrecorded[{self.decimal}]"
+
+    def noted(self, formula: f.Formula, written: str) -> str:
+        return written
 
 
 class VectorWriter(Writer):
@@ -237,6 +279,12 @@ class VectorWriter(Writer):
             ):
                 return whole
         return f"run.nested({place}, at)"
+
+
+def _goes_over_projection(formula: f.Aggregate) -> bool:
+    return bool(
+        formula.variable and formula.variable.dimension and formula.variable.dimension.kind == "projection"
+    )
 
 
 def _is_negated(expression: Expr) -> bool:

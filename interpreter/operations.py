@@ -101,7 +101,7 @@ def otherwise(
     try:
         return first()
     except Missing as missing:
-        if not missing.is_excusable:
+        if not missing.is_excusable or (missing.kind != "none" and formula.is_for_nothing_found):
             raise
         seen[formula] = missing
     return second()

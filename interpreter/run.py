@@ -7,7 +7,7 @@ import decimal
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition, Dimension
@@ -44,6 +44,7 @@ class Runs:
         self.facts, self.vectorise = facts, vectorise
         self.program = program_of(facts.model)
         self.descent = Descent()
+        self.unrecorded_depth: list[None] = []
         self.cell_count = self.search_count = 0
         self.searches: list[tuple[Step, f.Solve, Search]] = []
         self.by_changes: dict[frozenset[tuple[Definition, Value]], Run] = {}
@@ -106,6 +107,8 @@ class Run:
     def __init__(self, runs: Runs, changes: dict[Definition, Value]) -> None:
         self.runs, self.facts, self.changes = runs, runs.facts, changes
         self.cells = _CellsByDefinition(self)
+        self.in_decimals = runs.program.decimal
+        self.unrecorded: Any = None
         self._sequences: dict[Dimension, range] = {}
         self.vectorised: dict[Definition, dict[Any, Any]] = {}
         """What the vector evaluator has worked out over rows, for the definitions that this run owns."""
@@ -115,8 +118,14 @@ class Run:
         step = self.cells[definition].get(key)
         if step is None or (step.value is None and step.missing is None):
             with decimal.localcontext(arithmetic.DECIMALS):
-                step = self.runs.descent.resolve((self.cell, definition, key), _settle_loop)
+                step = self.runs.descent.resolve((self.cell, definition, key), self.settle_loop)
         return step
+
+    @staticmethod
+    def settle_loop(task: Task) -> None:
+        method, definition, key = cast(Any, task)
+        run: Run = method.__self__
+        run.cells[definition][key] = _loop(run, Step(definition, key, run))
 
     def owner_of(self, definition: Definition) -> Run:
         """The run with only those changes that can reach the definition."""
@@ -234,8 +243,8 @@ class Run:
 def _loop(run: Run, unfinished: Step) -> Step:
     names = [unfinished.name]
     for _, definition, key in reversed(run.runs.descent.stack):
-        assert isinstance(definition, Definition)
-        assert isinstance(key, tuple)
+        if not (isinstance(definition, Definition) and isinstance(key, tuple)):
+            break
         names.append(Step(definition, key, run).name)
         if definition is unfinished.definition and key == unfinished.key:
             break
@@ -244,12 +253,3 @@ def _loop(run: Run, unfinished: Step) -> Step:
     step.missing = Missing("fault", "E010", cause, "Make one of them read an earlier month.")
     step.missing.step = step
     return step
-
-
-def _settle_loop(task: Task) -> None:
-    method: Any = task[0]
-    definition, key = task[1:]
-    assert isinstance(definition, Definition)
-    assert isinstance(key, tuple)
-    run: Run = method.__self__
-    run.cells[definition][key] = _loop(run, Step(definition, key, run))

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import decimal
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition
+from methlang.interpreter.arithmetic import DECIMALS
 from methlang.interpreter.gathering import Functions
 from methlang.interpreter.operations import undefined
-from methlang.interpreter.trace import Missing, Search, Seen, Trial
+from methlang.interpreter.trace import Missing, Search, Seen, Step, Trial
 from methlang.interpreter.values import Key, Value, show
 
 if TYPE_CHECKING:
@@ -64,12 +66,16 @@ def solve(run: Run, seen: Seen, formula: f.Solve, at: Key) -> Value:
     except _Disagreement:
         searcher.vectorise = False
         searcher.find(points, search)
-    if search.turns_again is not None:
-        _, definition, key = run.runs.descent.stack[-1]
-        assert isinstance(definition, Definition)
-        assert isinstance(key, tuple)
-        run.runs.searches.append((run.cells[definition][key], formula, search))
+    if search.turns_again is not None and searcher.step:
+        run.runs.searches.append((searcher.step, formula, search))
     return search.value
+
+
+def _current_step(run: Run) -> Step | None:
+    """The cell being evaluated. There is none where a vector lane evaluates the search."""
+    task: Any = run.runs.descent.stack[-1] if run.runs.descent.stack else (None, None, None)
+    step: Step | None = task[1] and task[0].__self__.cells[task[1]][task[2]]
+    return step
 
 
 def condition_words(condition: f.Formula) -> str:
@@ -88,6 +94,8 @@ class _Searcher:
     def __init__(self, run: Run, formula: f.Solve, at: Key) -> None:
         assert isinstance(formula.target, f.Read)
         self.run, self.formula, self.at, self.target = run, formula, at, formula.target.target
+        self.step = _current_step(run)
+        self.is_shown = self.step is not None and not self.step.run.changes
         self.on_scale = formula.type.kind == "label"
         self.vectorise = run.runs.vectorise
         self.turned_when = formula.mode == "until"
@@ -154,8 +162,21 @@ class _Searcher:
         return self.run.changed({self.target: value})
 
     def _trial(self, value: Value) -> Trial:
-        run, seen = self._run_at(value), Seen()
-        return Trial(value, run.runs.program.exact[self.formula.condition](run, seen, self.at), run, seen)
+        from methlang.interpreter import unrecorded
+
+        run, condition, at = self._run_at(value), self.formula.condition, self.at
+        evaluate = run.runs.program.exact[condition]
+
+        def record() -> Seen:
+            seen: Seen = {}
+            with decimal.localcontext(DECIMALS):
+                run.runs.descent.resolve((lambda *_: evaluate(run, seen, at), None, None), run.settle_loop)
+            return seen
+
+        holds = unrecorded.holds(run, condition, at)
+        return Trial(
+            value, evaluate(run, {}, at) if holds is None else holds, run, record if self.is_shown else dict
+        )
 
     def _confirmed(self, value: Value, has_turned: bool) -> Trial:
         trial = self._trial(value)

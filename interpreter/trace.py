@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from methlang.dsl.formulas import Formula
@@ -162,13 +163,16 @@ class Fitting(Gathering):
         self.parameters: list[Value] = []
 
 
-class Trial(NamedTuple):
-    """One side of a search's boundary, as the traced evaluator confirmed it."""
+class Trial:
+    """One side of a search's boundary, as exact arithmetic confirmed it."""
 
-    value: Value
-    holds: bool
-    run: Run
-    seen: Seen
+    def __init__(self, value: Value, holds: bool, run: Run, record: Callable[[], Seen]) -> None:
+        self.value, self.holds, self.run, self._record = value, holds, run, record
+
+    @cached_property
+    def seen(self) -> Seen:
+        """Traced only now that it is asked for. It stays empty for a search inside another run's cell."""
+        return self._record()
 
 
 class Search:

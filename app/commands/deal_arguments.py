@@ -27,7 +27,7 @@ def add_settings(parser: ArgumentParser) -> None:
         "--set",
         metavar="NAME=VALUE",
         dest="settings",
-        type=_setting,
+        type=setting,
         action="append",
         default=[],
         help="an input, a judgement, as_of, or one cell such as 'concentration_limit[BBB]=4%%'",
@@ -54,7 +54,7 @@ def warn(warnings: Iterable[str]) -> None:
         print(printable(f"warning: {warning}"), file=sys.stderr)
 
 
-def _setting(text: str) -> tuple[str, Any]:
+def setting(text: str) -> tuple[str, Any]:
     """A value in braces or square brackets is TOML, as in the deal file."""
     name, sign, value = (part.strip() for part in text.partition("="))
     if not name or not sign or not value:

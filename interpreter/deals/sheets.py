@@ -30,13 +30,13 @@ class Sheet:
         self.across = next(
             (column.across for column in table.columns if column.across and self.files[0].other_columns), None
         )
-        self._files = files
+        self.files_by_label = files
         self._across_columns = {file.file: self._read_headers(file) for file in self.files}
         self._positions: dict[Key, int] = {}
         self._months: dict[Key, range] = {}
 
     def index(self) -> None:
-        for label, file in self._files.items():
+        for label, file in self.files_by_label.items():
             dimensions = [each for each in self.dimensions[label is not None :] if each is not self.across]
             for position in range(file.row_count):
                 key = tuple(self.label_at(file, dimension, position) for dimension in dimensions)
@@ -66,7 +66,7 @@ class Sheet:
         return dimension in self.dimensions and not is_consulted
 
     def has(self, definition: Definition, key: Key) -> bool:
-        file = self._files.get(None) or self._files.get(key[0])
+        file = self.files_by_label.get(None) or self.files_by_label.get(key[0])
         return (
             file is None or definition.short_name in file.columns or bool(self.across and definition.across)
         )
@@ -80,7 +80,7 @@ class Sheet:
         return self._positions.get(key)
 
     def column(self, definition: Definition, key: Key) -> Column | None:
-        file = self._files.get(None) or self._files[key[0]]
+        file = self.files_by_label.get(None) or self.files_by_label[key[0]]
         if self.across and definition.across:
             return self._across_columns[file.file].get(key[self.dimensions.index(self.across)])
         return file.columns.get(definition.short_name)
@@ -185,7 +185,7 @@ class Sheet:
             self._months[rest] = range(months[0], months[-1] + 1)
             gaps = [month_text(gap) for one, next_one in pairwise(months) for gap in range(one + 1, next_one)]
             if gaps:
-                file = self._files.get(None) or self._files[rest[0]]
+                file = self.files_by_label.get(None) or self.files_by_label[rest[0]]
                 whose = f" of {', '.join(map(str, rest))}" if rest else ""
                 place = f"{file.file}, column {file.columns['month'].header}"
                 self.report(

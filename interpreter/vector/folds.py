@@ -127,8 +127,11 @@ class Fold:
 
     def result(self) -> Lane:
         name, lanes = self.name, self.lanes
-        if name in ("any", "all", "first", "last"):
+        if name in ("any", "all"):
             return self.answer
+        # Here ABSENT must mean that nothing was found, so an item's missing input goes to the trace.
+        if name in ("first", "last"):
+            return where(self.is_open, ABSENT, where(np.isnan(self.answer), math.nan, self.answer))
         if name in ("sum", "count"):
             terms = self._each(
                 lambda value, weight: value if type(weight) is float and weight == 1.0 else value * weight,
@@ -156,7 +159,7 @@ class Fold:
             found = np.sqrt(
                 lanes.divide(sum(self._each(lambda value, _: (value - found) ** 2, 0.0)), count - 1)
             )
-        return where(count == 0, ABSENT, found)
+        return where(count == 0, ABSENT, where(np.isnan(found), math.nan, found))
 
     def _each(self, term: Any, neutral: float) -> list[Lane]:
         return [

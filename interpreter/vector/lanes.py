@@ -219,7 +219,12 @@ class Lanes:
         return where(taken, self.attempt(parts[1]), rest) if taken.any() else rest
 
     def otherwise(self, formula: f.Fallback, first: Deferred, second: Deferred) -> Lane:
-        values = self.attempt(first)
+        try:
+            values = first()
+        except Missing as missing:
+            if not missing.is_excusable or (missing.kind != "none" and formula.is_for_nothing_found):
+                raise
+            return second()
         absent = is_absent(values.low if isinstance(values, Range) else values)
         if not absent.any():
             return values

@@ -114,7 +114,7 @@ def for_each_group(outer: RowLanes, formula: f.Aggregate, at: Key) -> Lane:
     by_group = _combined(inner, formula, groups[~failed], values[~failed], weights[~failed], size)
     if failed.any():
         causes = (counts[taken] + values + weights)[failed]
-        by_group[groups[failed]] = ABSENT if name not in ("any", "all", "first", "last") else math.nan
+        by_group[groups[failed]] = ABSENT if name in ("sum", "count") else math.nan
         by_group[groups[failed][~is_absent(causes)]] = math.nan
     return np.where(np.isnan(wanted), wanted, by_group[np.nan_to_num(wanted).astype(np.int64)])
 

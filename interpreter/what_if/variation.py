@@ -11,6 +11,7 @@ from methlang.dsl.model import Definition
 from methlang.interpreter.deals.entries import Entries, Entry
 from methlang.interpreter.deals.giving import find_cell, place_labels
 from methlang.interpreter.deals.written import BadValue, read_value
+from methlang.interpreter.descent import with_room
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.failures import why_not
 from methlang.interpreter.results import axes_of
@@ -92,7 +93,8 @@ def outcome(evaluation: Evaluation, values: Mapping[Cell, Value], result: Cell) 
         Evaluation(run.facts, evaluation.deal, runs=run.runs)
     except MethError as error:
         return Outcome(None, error.diagnostics[0].cause)
-    step = next((step for cell in (*values, result) if (step := cell.step(run)).missing), None)
+    steps = with_room(lambda: [cell.step(run) for cell in (*values, result)])
+    step = next((step for step in steps if step.missing), None)
     return Outcome(None, why_not(step)) if step else Outcome(result.step(run).value)
 
 

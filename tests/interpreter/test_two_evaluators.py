@@ -1,11 +1,14 @@
 """The vector evaluator gives what the traced one gives, on random formulas."""
 
+import decimal
 import random
 from fractions import Fraction
 
 import pytest
 
+from methlang.interpreter.arithmetic import DECIMALS
 from methlang.interpreter.evaluation import open_deal
+from methlang.interpreter.unrecorded import Unrecorded
 from methlang.interpreter.vector.row_sums import quietly
 from methlang.interpreter.vector.scenario_lanes import ScenarioLanes
 
@@ -191,6 +194,12 @@ def test_scenarios_agree(write, seed):
             if value == value:
                 decided += 1
                 assert value == pytest.approx(float(run.step(read).needed()), rel=1e-9, abs=1e-9), rule
+            with decimal.localcontext(DECIMALS):
+                formula, traced = read.formulas["value"], run.step(read)
+                if not traced.missing:
+                    assert (
+                        run.runs.program.unrecorded[False][formula](Unrecorded(run), {}, ()) == traced.value
+                    ), rule
     assert decided > 0.7 * len(rules) * len(runs)
 
 
