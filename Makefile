@@ -17,7 +17,7 @@ lint: .venv/installed-dev tree
 	PYTHONPATH=.tree $(BIN)/lint-imports --no-cache
 
 bench: .venv/installed-dev
-	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/run.py $(ARGS)
 
 parser-tables: .venv/installed
 	$(BIN)/python -m methlang.dsl.parser_tables

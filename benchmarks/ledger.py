@@ -1,23 +1,19 @@
-"""Times `meth run` on a large made-up ledger against Polars reading and grouping the same file.
-
-python benchmarks/ledger.py [path of meth] [--rows N] [--keep FOLDER]
-"""
+"""`meth run` on a large made-up ledger, against Polars reading and grouping the same file."""
 
 from __future__ import annotations
 
-import argparse
-import os
-import subprocess
-import sys
-import tempfile
-import time
-from multiprocessing import get_context
+import json
+from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
-ROWS = 2_000_000
+import numpy as np
+import polars as pl
+from growth import growth_rows
+from setting import Setting
+from table import Row
+from timing import cost_of, require_agreement
+
 MONTHS = 36
-REPEATS = 2
 
 DEAL = """\
 name = "A made-up ledger"
@@ -47,16 +43,37 @@ print(ledger.group_by(pl.col("invoice_date").dt.truncate("1mo"), "obligor").agg(
 """
 
 
-class Cost(NamedTuple):
-    seconds: float
-    gigabytes: float
+def ledger(setting: Setting) -> list[Row]:
+    rows, whole, tenth = setting.size(2_000_000), setting.folder / "ledger", setting.folder / "small_ledger"
+    write_ledger(whole, rows)
+    write_ledger(tenth, rows // 10)
+    baseline = (setting.python, "-c", BASELINE, whole / "ledger.csv")
+    runs = [
+        (setting.meth, "run", folder / "deal.toml", "--json", "--show=sales") for folder in (tenth, whole)
+    ]
+    polars, small, large = setting.commands(3, baseline, *runs)
+    for folder, cost in ((tenth, small), (whole, large)):
+        sales = json.loads(cost.output)["results"]["sales"]
+        require_agreement("The ledger's latest sales", [sales], [_latest_sales(folder)], 1e-12)
+    page = whole / "report.html"
+    cost_of(setting.meth, "report", whole / "deal.toml", "-o", page)
+    work = f"A ledger of {rows:,} invoices"
+    return [
+        Row(work, "Polars", large.seconds, polars.seconds, 10, 4),
+        Row(f"{work}: memory", "A limit", large.peak_bytes, 3e9, 1, is_size=True),
+        Row(f"{work}: its report", "A limit", page.stat().st_size, 5e6, 1, is_size=True),
+        *growth_rows("invoices", rows // 10, small, large),
+    ]
+
+
+def _latest_sales(folder: Path) -> float:
+    invoices = pl.scan_csv(folder / "ledger.csv", try_parse_dates=True)
+    latest = invoices.filter(pl.col("invoice_date") >= date(2025, 12, 1), pl.col("amount") > 0)
+    return latest.select(pl.col("amount").sum()).collect().item()
 
 
 def write_ledger(folder: Path, rows: int) -> None:
     """5,000 obligors of uneven size; 3% credit notes, 2% disputes and 1% written off."""
-    import numpy as np
-    import polars as pl
-
     random = np.random.default_rng(36)
     start, end = np.datetime64("2023-01"), np.datetime64("2023-01") + MONTHS
     first, stop = (int(month.astype("datetime64[D]").astype(int)) for month in (start, end))
@@ -89,51 +106,3 @@ def write_ledger(folder: Path, rows: int) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     ledger.write_csv(folder / "ledger.csv", float_precision=2)
     (folder / "deal.toml").write_text(DEAL, "utf-8")
-
-
-def cost_of(*command: str | Path) -> Cost:
-    """The quickest of a few runs, with its peak memory."""
-    costs = []
-    for _ in range(REPEATS):
-        with tempfile.TemporaryFile() as output:
-            started = time.perf_counter()
-            process = subprocess.Popen(command, stdout=output, stderr=output)
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds = time.perf_counter() - started
-            process.returncode = os.waitstatus_to_exitcode(status)
-            if process.returncode:
-                output.seek(0)
-                raise SystemExit(f"{command[0]} failed:\n{output.read().decode(errors='replace')}")
-        costs.append(Cost(seconds, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)))
-    return min(costs)
-
-
-def measure(meth: Path, rows: int = ROWS, keep: Path | None = None) -> list[tuple[str, float]]:
-    with tempfile.TemporaryDirectory() as temporary:
-        whole = keep or Path(temporary)
-        tenth = whole / "tenth"
-        # A child's peak memory starts from its parent's, so this process must stay small.
-        with get_context("spawn").Pool(1) as maker:
-            maker.starmap(write_ledger, [(whole, rows), (tenth, rows // 10)])
-        polars = cost_of(sys.executable, "-c", BASELINE, whole / "ledger.csv")
-        large, small = (cost_of(meth, "run", folder / "deal.toml") for folder in (whole, tenth))
-    print(f"{rows:,} invoices: meth {large.seconds:.2f} s, Polars {polars.seconds:.2f} s", file=sys.stderr)
-    return [
-        ("Ledger to verdict, against Polars (at most 10)", large.seconds / polars.seconds),
-        ("Ledger's peak memory, against 3 GB (at most 1)", large.gigabytes / 3),
-        ("Ten times the invoices (at most 12)", large.seconds / small.seconds),
-    ]
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("meth", nargs="?", type=Path, default=Path(sys.executable).with_name("meth"))
-    parser.add_argument("--rows", type=int, default=ROWS)
-    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="leave the ledger and its deal here")
-    arguments = parser.parse_args()
-    for name, ratio in measure(arguments.meth, arguments.rows, arguments.keep):
-        print(f"{name:50} {ratio:6.2f}")
-
-
-if __name__ == "__main__":
-    main()
