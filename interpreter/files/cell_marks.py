@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import re
-from typing import Protocol
+from typing import TYPE_CHECKING, Literal, Protocol
 
 from methlang.interpreter.files.problems import past_limit
 
+if TYPE_CHECKING:
+    import polars as pl
+
+Kind = Literal["string", "float", "boolean"]
 MOST_SHEET_CELLS = 30_000_000
 MOST_UNPACKED_BYTES = 1_000_000_000
 Cell = tuple[int, int]
@@ -39,6 +43,15 @@ class Book(Protocol):
     def check_size(self, sheet: str) -> None: ...
 
     def marks(self, sheet: str) -> Marks: ...
+
+
+class Values(Protocol):
+    sheet_names: list[str]
+    hidden: set[str]
+    """Among the sheets that have been loaded."""
+
+    def load(self, sheet: str, kind: Kind) -> dict[int, pl.Series]:
+        """The cells that have a value of this kind, by their column's place in the sheet, from row 1."""
 
 
 def shown_as(number_format: str) -> str:

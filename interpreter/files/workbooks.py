@@ -1,4 +1,4 @@
-"""One sheet of a workbook as a grid. fastexcel gives the values, and `cell_marks` what it leaves out."""
+"""One sheet of a workbook as a grid. `cell_marks` has what the libraries leave out of its values."""
 
 from __future__ import annotations
 
@@ -8,14 +8,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import Literal
 from zipfile import ZipFile
 
 import fastexcel
 import polars as pl
 
 from methlang.dsl.diagnostics import Diagnostic, MethError, did_you_mean, listed
-from methlang.interpreter.files.cell_marks import MOST_UNPACKED_BYTES, Book, Marks
+from methlang.interpreter.files.cell_marks import MOST_UNPACKED_BYTES, Book, Kind, Marks, Values
 from methlang.interpreter.files.grid import Grid, Origin
 from methlang.interpreter.files.layout import HEAD_ROWS, table_fit
 from methlang.interpreter.files.markers import MERGED, PADDING
@@ -33,11 +32,11 @@ class Workbook:
     def __init__(self, content: bytes, file: str) -> None:
         self._file = file
         with _as_damage(file):
-            self._book = _open_book(content, file)
-            self._reader = fastexcel.read_excel(content)
-        self.sheet_names = self._reader.sheet_names
+            self._book, self._values = _open_book(content, file)
+            self.sheet_names = self._values.sheet_names
+            if not self.sheet_names:
+                raise ValueError("it has no sheet")
         self._texts: dict[str, dict[int, pl.Series]] = {}
-        self._hidden: set[str] = set()
 
     def sheet_for(self, request: TableRequest) -> tuple[Grid, Origin]:
         sheet = self._named(request) if request.sheet else self._only_fit(request)
@@ -45,7 +44,7 @@ class Workbook:
         with _as_damage(self._file):
             marks = self._book.marks(sheet)
             # Only a true number or a yes/no has a value as a yes/no, which tells them from text.
-            numbers, typed = self._load(sheet, "float"), self._load(sheet, "boolean")
+            numbers, typed = self._values.load(sheet, "float"), self._values.load(sheet, "boolean")
         columns = _typed_columns(texts, numbers, typed, marks)
         form = f"{self._book.name}, sheet {sheet}{', 1904 date system' * marks.from_1904}"
         origin = Origin(form, False, sheet, marks.from_1904, marks.shows_scaled)
@@ -63,7 +62,7 @@ class Workbook:
 
     def _only_fit(self, request: TableRequest) -> str:
         filled = [name for name in self.sheet_names if self._texts_of(name)]
-        filled = [name for name in filled if name not in self._hidden] or filled
+        filled = [name for name in filled if name not in self._values.hidden] or filled
         if len(filled) < 2:
             return (filled or self.sheet_names)[0]
         fits = {name: table_fit(self.head(name), request) for name in filled}
@@ -91,14 +90,20 @@ class Workbook:
         if sheet not in self._texts:
             with _as_damage(self._file):
                 self._book.check_size(sheet)
-                self._texts[sheet] = self._load(sheet, "string")
+                self._texts[sheet] = self._values.load(sheet, "string")
         return self._texts[sheet]
 
-    def _load(self, sheet: str, kind: Literal["string", "float", "boolean"]) -> dict[int, pl.Series]:
-        """By the column's place in the sheet, from row 1."""
+
+class _PackedValues:
+    def __init__(self, content: bytes) -> None:
+        self._reader = fastexcel.read_excel(content)
+        self.sheet_names = self._reader.sheet_names
+        self.hidden: set[str] = set()
+
+    def load(self, sheet: str, kind: Kind) -> dict[int, pl.Series]:
         loaded = self._reader.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=kind)
         if loaded.visible != "visible":
-            self._hidden.add(sheet)
+            self.hidden.add(sheet)
         if not loaded.width or not loaded.height:
             return {}
         places = [column.absolute_index for column in loaded.selected_columns]
@@ -116,20 +121,21 @@ def _as_damage(file: str) -> Iterator[None]:
         raise damaged(file, "workbook", error) from None
 
 
-def _open_book(content: bytes, file: str) -> Book:
+def _open_book(content: bytes, file: str) -> tuple[Book, Values]:
     if not content.startswith(b"PK"):
         if _ENCRYPTED in content:
             raise _unsupported(file, "The workbook has a password.", "Save a copy without one.")
         from methlang.interpreter.files.xls_books import XlsBook
 
-        return XlsBook(content, file)
+        book = XlsBook(content, file)
+        return book, book
     archive = ZipFile(io.BytesIO(content))
     _check_unpacked_size(archive, file)
     parts = {name.replace("\\", "/").lower() for name in archive.namelist()}
     if "xl/workbook.xml" in parts:
-        return XlsxBook(archive, file)
+        return XlsxBook(archive, file), _PackedValues(content)
     if "content.xml" in parts:
-        return OdsBook(archive, file)
+        return OdsBook(archive, file), _PackedValues(content)
     if "xl/workbook.bin" in parts:
         raise _unsupported(file, "This is a binary workbook (XLSB).", "Save it as XLSX.")
     raise _unsupported(file, "This is a ZIP archive, not a workbook.", "Unpack it, and name the file inside.")

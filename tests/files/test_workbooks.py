@@ -1,4 +1,5 @@
 import io
+import random
 import re
 import zipfile
 from datetime import date
@@ -9,6 +10,7 @@ import pytest
 from files.books import Formula, Styled, workbook
 from files.tables import codes, read, refusal, skipped, values
 
+from methlang.dsl.diagnostics import MethError
 from methlang.interpreter.files import typed_cells, workbooks
 from methlang.interpreter.files.table import ColumnRequest as Column
 
@@ -165,6 +167,26 @@ def test_as_libreoffice_saves_them(ending):
 def test_a_workbook_cut_short(ending):
     content = (SAVED / f"servicer.{ending}").read_bytes()
     assert codes(content[: len(content) // 2], "month:month") == ["D107"]
+
+
+def test_a_damaged_xls_file_is_read_or_refused():
+    content, chance, outcomes = (SAVED / "servicer.xls").read_bytes(), random.Random(1), set()
+    for _ in range(60):
+        damaged = bytearray(content)
+        for _ in range(3):
+            damaged[chance.randrange(4, len(damaged))] = chance.randrange(256)
+        try:
+            outcomes.add(read(bytes(damaged), "month:month", "sales:money").row_count)
+        except MethError as error:
+            outcomes.add(error.diagnostics[0].code)
+    assert {3, "D107"} <= outcomes
+
+
+def test_an_xls_file_whose_sectors_run_in_a_circle():
+    content = bytearray((SAVED / "servicer.xls").read_bytes())
+    table = 512 + 512 * int.from_bytes(content[60:64], "little")
+    content[table + 4 : table + 8] = bytes(4)
+    assert "circle" in refusal(bytes(content), "month:month")[0].cause
 
 
 def test_other_files_under_a_workbooks_name():
