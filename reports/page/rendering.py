@@ -20,6 +20,7 @@ from methlang.reports.document.sections import every_rule
 from methlang.reports.origins import in_words, line_of, run_words
 from methlang.reports.page.links import Links, axis_word, cell_data
 from methlang.reports.page.workings import names_html, working_html
+from methlang.reports.record.embedding import page_record, with_record
 from methlang.reports.templating import fill
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -28,7 +29,9 @@ _SHEET_RULES = re.compile(r"<style[^>]*>[^<]*</style>")
 
 
 def render(evaluation: Evaluation, template: Path | None = None) -> bytes:
-    return page(document(evaluation), template).encode("utf-8", "backslashreplace")
+    report = document(evaluation)
+    whole = with_record(page(report, template), page_record(evaluation, report, template))
+    return whole.encode("utf-8", "backslashreplace")
 
 
 def page(report: Document, template: Path | None = None) -> str:

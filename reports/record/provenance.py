@@ -26,7 +26,7 @@ def provenance_of(evaluation: Evaluation) -> stored.Provenance:
         request=stored.Request(
             methodology=Path(evaluation.methodology).name if evaluation.methodology else None,
             settings={name: _setting(value) for name, value in evaluation.settings.items()},
-            settings_place=evaluation.settings_place,
+            settings_place=evaluation.settings_place if evaluation.settings else "",
         ),
         deal=stored.NamedFile(name=evaluation.deal.path.name, sha256=evaluation.deal.sha256),
         data=list(_data(evaluation)),
