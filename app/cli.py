@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
+from methlang.interpreter.descent import with_room
 from methlang.version import VERSION
 
 COMMANDS = (
@@ -41,7 +42,7 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        status = execute(sys.argv[1:])
+        status = with_room(lambda: execute(sys.argv[1:]))
         sys.stdout.flush()
     except KeyboardInterrupt:
         status = _INTERRUPTED

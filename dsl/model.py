@@ -119,6 +119,8 @@ class Definition:
     label_dimension: Dimension | None = None
     """Where its values are labels, whose they are."""
     uses: list[Definition] = field(default_factory=list)
+    short_name: str = field(init=False)
+    """A column's name without its table's."""
 
     @property
     def dimensions(self) -> list[Dimension]:
@@ -131,10 +133,8 @@ class Definition:
                 return True
         return False
 
-    @property
-    def short_name(self) -> str:
-        """A column's name without its table's."""
-        return self.name.rpartition(".")[2] if self.data else self.name
+    def __post_init__(self) -> None:
+        self.short_name = self.name.rpartition(".")[2] if self.data else self.name
 
     def __repr__(self) -> str:
         return f"<{self.kind} {self.name}>"

@@ -34,7 +34,8 @@ def as_decimal(value: Value) -> Value:
 
 def within_bounds(value: Fraction) -> Fraction:
     """A rational that has grown past all use, as one does in a long recurrence, is cut to 34 digits."""
-    if max(value.denominator.bit_length(), value.numerator.bit_length()) < 600:
+    numerator, denominator = value.as_integer_ratio()
+    if (numerator.bit_length() | denominator.bit_length()) < 512:
         return value
     if abs(value) >= _LARGEST:
         raise Undefined("the result has more than 200 digits")
@@ -73,6 +74,12 @@ def logarithm(value: Value) -> Value:
 def sample_deviation(values: Sequence[Value]) -> Value:
     if len(values) < 2:
         raise Undefined("a standard deviation needs two values or more")
+    if type(values[0]) is Fraction:
+        # On one denominator, the sums are of whole numbers, and only the end needs reducing.
+        common = math.lcm(*(value.denominator for value in values))
+        wholes, count = [value.numerator * (common // value.denominator) for value in values], len(values)
+        spread = count * sum(whole * whole for whole in wholes) - sum(wholes) ** 2
+        return square_root(Fraction(spread, common * common * count * (count - 1)))
     mean = sum(values) / len(values)
     return square_root(sum((value - mean) ** 2 for value in values) / (len(values) - 1))
 

@@ -11,6 +11,7 @@ from methlang.interpreter.operations import height
 from methlang.interpreter.trace import Missing, Step
 from methlang.interpreter.values import Value, digits_to_tell_apart, show
 
+_BOUNDS = frozenset(("low", "high", "above", "range"))
 ROUNDING_DUST = Fraction(1, 10**15)
 """How far a projection's 34-digit arithmetic may stray past a bound."""
 
@@ -33,6 +34,8 @@ def range_of(step: Step) -> Range:
 
 def check_bounds(step: Step, value: Value) -> Value:
     definition = step.definition
+    if _BOUNDS.isdisjoint(definition.formulas):
+        return value
     low, high = range_of(step)
     above = evaluated(step, "above") if "above" in definition.formulas else None
     order = height(step.run.facts.model, definition.type)

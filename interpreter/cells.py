@@ -11,6 +11,7 @@ from methlang.dsl.dates import month_text
 from methlang.dsl.diagnostics import listed
 from methlang.dsl.formulas import Constant
 from methlang.dsl.model import Definition
+from methlang.dsl.units import MONTH
 from methlang.interpreter import judgements, lookup
 from methlang.interpreter.bounds import check_bounds, evaluated
 from methlang.interpreter.trace import Missing, Step
@@ -100,18 +101,26 @@ def _admitted(run: Run, dimension: Value) -> Value:
 
 def _admit(step: Step) -> None:
     """Refuse a cell outside its dimensions, and write whole numbers in its key as `int`."""
+    key, variables = step.key, step.definition.variables
+    if (
+        len(key) == 1
+        and type(key[0]) is int
+        and variables[0].type is MONTH
+        and key[0] in step.run.facts.months
+    ):
+        return
     step.key = tuple(
         (int(part) if variable.dimension and part == int(part) else Fraction(part))
         if type(part) in (Fraction, Decimal)
         else part
         for variable, part in zip(step.definition.variables, step.key, strict=True)
     )
-    name = step.run.facts.model.name_of(step.definition)
     for variable, part in zip(step.definition.variables, step.key, strict=True):
         dimension = variable.dimension
         admitted = _admitted(step.run, dimension) if dimension else None
         if dimension is None or admitted is None or part in admitted:
             continue
+        name = step.run.facts.model.name_of(step.definition)
         if dimension.kind == "month":
             raise outside_history(name, part, admitted)
         if dimension.ends:

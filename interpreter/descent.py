@@ -5,10 +5,13 @@ from __future__ import annotations
 import gc
 import sys
 from collections.abc import Callable, Hashable
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 DEEPEST = 120
 _FRAMES = 30_000
+
+_HAS_ROOM = ContextVar("has_room", default=False)
 
 Result = TypeVar("Result")
 Task = tuple[Callable[[Any, Any], Any], Hashable, Hashable]
@@ -23,22 +26,30 @@ class _TooDeep(BaseException):
 
 
 def with_room(work: Callable[[], Result]) -> Result:
-    """Do deeply recursive work in one large block of Python's frame stack.
+    """Do deeply recursive work in one large block of Python's frame stack, with the garbage collector paused.
 
-    CPython maps and unmaps a 16 kB block each time that calls cross the end of one, which an evaluator
-    does all the time. A frame as large as this one gets a 2 MB block, half of which is left for the work.
-    The garbage collector pauses too: it would walk a growing trace again and again, and free nothing.
+    CPython maps and unmaps a 16 kB block each time that calls cross the end of one, which an evaluator does
+    all the time. The collector would walk a growing trace again and again, and free nothing.
     """
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
+    was_collecting, had_room = gc.isenabled(), _HAS_ROOM.get()
+    if had_room and not was_collecting:
         return work()
+    gc.disable()
+    _HAS_ROOM.set(True)
+    try:
+        return work() if had_room else _in_large_frame(work)
     finally:
+        _HAS_ROOM.set(had_room)
         if was_collecting:
             gc.enable()
 
 
-with_room.__code__ = with_room.__code__.replace(co_stacksize=2**17)
+def _in_large_frame(work: Callable[[], Result]) -> Result:
+    return work()
+
+
+# A frame of this size gets a 2 MB block, half of which is left for the frames above it.
+_in_large_frame.__code__ = _in_large_frame.__code__.replace(co_stacksize=2**17)
 
 
 class Descent:
@@ -54,6 +65,8 @@ class Descent:
 
     def resolve(self, task: Task, on_loop: Callable[[Task], object]) -> Any:
         """Where the chain gets too deep, its far end goes first. `on_loop` must settle its task."""
+        if not _HAS_ROOM.get():
+            return with_room(lambda: self.resolve(task, on_loop))
         outer, self.stack = self.stack, []
         waiting = {task: None}
         try:

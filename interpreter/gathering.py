@@ -42,9 +42,12 @@ def lagged(run: Run, seen: Seen, lag: f.Lag, at: Key, functions: Functions) -> V
 
 
 def split_length(formula: f.Formula, length: Value, may_be_zero: bool = False) -> tuple[int, Value]:
+    whole = int(length)
+    if whole == length and 0 < whole <= _LONGEST_WINDOW:
+        return whole, 0
     if length < 0 or length > _LONGEST_WINDOW or not (length or may_be_zero):
         raise undefined(formula, f"a lag or a window cannot be {show(length, MONTHS)} long")
-    return int(length), length - int(length)
+    return whole, length - whole
 
 
 def aggregate(run: Run, seen: Seen, formula: f.Aggregate, at: Key, functions: Functions) -> Value:
@@ -205,6 +208,8 @@ def _combined(run: Run, formula: f.Aggregate, items: list[Item], at: Key) -> Val
         return _TOTALS[name](values)
     if not items:
         raise nothing_found(formula)
+    if name == "average" and not formula.weight and type(items[0].share) is int:
+        return sum(values[1:], values[0]) / len(values)
     if name == "average":
         weights = [item.share * item.weight if formula.weight else item.share for item in items]
         if not sum(weights):

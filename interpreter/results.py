@@ -8,6 +8,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from methlang.dsl.model import Definition, Dimension
+from methlang.interpreter.descent import with_room
 from methlang.interpreter.run import Run
 from methlang.interpreter.trace import Missing, Step
 from methlang.interpreter.values import Value, plain
@@ -57,7 +58,9 @@ def result_of(
             raise Missing("fault", "E014", cause, f"Name one, as in `{definition.short_name}[label]`.")
     except Missing as missing:
         return Result(definition, [unreachable(run, definition, missing)], [])
-    return Result(definition, [run.step(definition, key) for key in product(*axes)], positions)
+    return Result(
+        definition, with_room(lambda: [run.step(definition, key) for key in product(*axes)]), positions
+    )
 
 
 def axes_of(

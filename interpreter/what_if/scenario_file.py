@@ -11,6 +11,7 @@ import numpy as np
 from methlang.dsl.diagnostics import Diagnostic, MethError
 from methlang.interpreter.deals.data_sources import column_kind
 from methlang.interpreter.deals.deal_file import read_bytes
+from methlang.interpreter.descent import with_room
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.files.reader import MOST_BYTES, read_table
 from methlang.interpreter.files.table import Column, ColumnRequest, TableRequest
@@ -61,7 +62,7 @@ def run_scenarios(
     evaluation: Evaluation, columns: Mapping[Cell, Sequence[Value]], result: Cell
 ) -> ScenarioResults:
     lanes, kind = VariantLanes(evaluation, columns), result.definition.type
-    codes, causes = lanes.results(result), {}
+    codes, causes = with_room(lambda: lanes.results(result)), {}
     for lane in counted("Scenarios", np.flatnonzero(np.isnan(codes)).tolist()):
         value, cause = outcome(evaluation, lanes.values_in(lane), result)
         if value is None:
