@@ -13,7 +13,7 @@ def test_examples_in_the_rule_files(meth, name):
 
 def test_a_report_plots_the_fit_to_lending_club(meth, shared, tmp_path, write):
     shutil.copy(shared / "data/lending_club_vintages.csv", tmp_path / "vintages.csv")
-    write("pool.csv", "balance,rate,remaining_term\n1000000,13%,4\n")
+    write("pool.csv", "balance,rate,remaining_term\n1000000,13%,2\n")
     write("notes.csv", "class,balance,coupon\nA,300000,3%\n")
     deal = write(
         "deal.toml",
@@ -27,7 +27,7 @@ def test_a_report_plots_the_fit_to_lending_club(meth, shared, tmp_path, write):
         expected_recovery = "10%"
         recovery_lag = "1 month"
         prepayment_speed = "10%"
-        legal_final = "6 months"
+        legal_final = "3 months"
         """,
     )
     finished = meth("report", deal, "-o", tmp_path / "report.html")

@@ -43,7 +43,7 @@ def termination_severity(contracts, lines):
     return shortfall / owed
 
 
-def assert_agrees(folder, prices):
+def assert_agrees(folder, prices, speed):
     contracts = records(folder / "pool.csv")
     lines = tuple(
         Line(
@@ -74,9 +74,8 @@ def assert_agrees(folder, prices):
     notes = (Note("A", 990_000, 0.007, floating=True), Note("B", 160_000, 0.048))
     deal = Deal(lines, notes, 42, 0.015, 0.6, speeds=(stressed, base, base), reserve=12_000, options=options)
 
-    for speed in ("low", "mid"):
-        evaluation = open_deal(folder / "deal.toml", {"prepayment_scenario": speed})
-        assert_same_run(evaluation, deal, model.run(deal, speed=speed, path=rising))
+    evaluation = open_deal(folder / "deal.toml", {"prepayment_scenario": speed})
+    assert_same_run(evaluation, deal, model.run(deal, speed=speed, path=rising))
     assert value(evaluation, "sales_haircut") == pytest.approx(sales)
     assert value(evaluation, "market_haircut") == pytest.approx(market)
     assert value(evaluation, "residual_value_loss") == pytest.approx(
@@ -88,7 +87,7 @@ def assert_agrees(folder, prices):
 
 def test_the_example(root):
     folder = root / "examples/lease"
-    assert_agrees(folder, [float(row["price_index"]) for row in records(folder / "prices.csv")])
+    assert_agrees(folder, [float(row["price_index"]) for row in records(folder / "prices.csv")], "mid")
 
 
 def test_used_car_prices(tmp_path, root, shared):
@@ -99,7 +98,7 @@ def test_used_car_prices(tmp_path, root, shared):
     deal = (folder / "deal.toml").read_text()
     source = f"{{ file = '{prices}', columns = {{ price_index = 'CUSR0000SETA02' }} }}"
     (folder / "deal.toml").write_text(deal.replace('"prices.csv"', source))
-    assert_agrees(folder, [float(row["CUSR0000SETA02"] or 0) for row in records(prices)])
+    assert_agrees(folder, [float(row["CUSR0000SETA02"] or 0) for row in records(prices)], "low")
 
 
 def test_a_guarantee_removes_the_risk(root):

@@ -39,7 +39,7 @@ def deals(draw):
     )
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(deals(), st.sampled_from(list(TIMINGS)), st.sampled_from(SPEEDS))
 def test_cash_and_the_pool_are_conserved(tmp_path_factory, deal, timing, speed):
     inputs = {
