@@ -8,7 +8,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from methlang.commands.deal_arguments import setting, add_settings, warn
+from methlang.commands.deal_arguments import add_settings, setting, warn
 
 if TYPE_CHECKING:
     from methlang.interpreter.evaluation import Evaluation
