@@ -212,7 +212,7 @@ def test_wrong_usage(meth, words, status, told):
 
 def test_the_manuals_example(meth, write, root, monkeypatch):
     page = (root / "docs/auditing.md").read_text("utf-8")
-    old, shown = (page.partition(f"```{kind}\n")[2].partition("```")[0] for kind in ("meth", "console"))
+    old, shown = (page.partition(f"```{kind}\n")[2].partition("```")[0] for kind in ("meth", "text"))
     new = old.replace("3x to 5x", "4x to 6x").replace("= 2x", "= 3x")
     write("old.meth", old)
     write("new.meth", new.replace("10% * (reserve + loss)", "10% * loss + reserve / 10"))
