@@ -16,6 +16,7 @@ from methlang.dsl import formulas as f
 from methlang.dsl.model import Model
 from methlang.interpreter import arithmetic, gathering, nodes, operations
 from methlang.interpreter.lowering import Expr, Lowering, Slot
+from methlang.interpreter.reach import Reach
 
 Generated = Callable[[Any, Any, tuple[Any, ...]], Any]
 _LONGEST_INFIX_SUM = 30
@@ -39,7 +40,8 @@ class _Functions(dict[f.Formula, Generated]):
 class Program:
     """A model's generated functions: on rationals, on 34-digit decimals, and on arrays."""
 
-    def __init__(self) -> None:
+    def __init__(self, model: Model) -> None:
+        self.reach = Reach(model.definitions.values())
         self.lowering = Lowering()
         self.exact = _Functions(self.lowering, lambda lowering: TracedWriter(lowering, decimal=False))
         self.decimal = _Functions(self.lowering, lambda lowering: TracedWriter(lowering, decimal=True))
@@ -52,7 +54,7 @@ class Program:
 
 def program_of(model: Model) -> Program:
     if model not in _PROGRAMS:
-        _PROGRAMS[model] = Program()
+        _PROGRAMS[model] = Program(model)
     return _PROGRAMS[model]
 
 

@@ -43,6 +43,7 @@ class Runs:
     def __init__(self, facts: Facts, vectorise: bool = True) -> None:
         self.facts, self.vectorise = facts, vectorise
         self.program = program_of(facts.model)
+        self.reach = self.program.reach.__getitem__
         self.descent = Descent()
         self.unrecorded_depth: list[None] = []
         self.cell_count = self.search_count = 0
@@ -53,8 +54,6 @@ class Runs:
         self.row_sets: dict[Dimension, Any] = {}
         self.projected_lanes: dict[tuple[Run, ...], Any] = {}
         """These four are the vector evaluator's."""
-        self._reach: dict[Definition, set[Definition]] = {}
-        self._users: dict[Definition, list[Definition]] = {}
         self.original: Runs | None = None
         self.varied_reach: set[Definition] = set()
         self.base = self.run({})
@@ -73,21 +72,6 @@ class Runs:
         if key not in self.by_changes:
             self.by_changes[key] = Run(self, changes)
         return self.by_changes[key]
-
-    def reach(self, changed: Definition) -> set[Definition]:
-        """Every definition that can depend on this one."""
-        if changed not in self._reach:
-            if not self._users:
-                for user in self.facts.model.definitions.values():
-                    for used in user.uses:
-                        self._users.setdefault(used, []).append(user)
-            reached, pending = {changed}, [changed]
-            while pending:
-                fresh = [user for user in self._users.get(pending.pop(), ()) if user not in reached]
-                reached.update(fresh)
-                pending += fresh
-            self._reach[changed] = reached
-        return self._reach[changed]
 
 
 class _CellsByDefinition(dict[Definition, Cells]):

@@ -129,14 +129,10 @@ class Fold:
         name, lanes = self.name, self.lanes
         if name in ("any", "all"):
             return self.answer
-        # Here ABSENT must mean that nothing was found, so an item's missing input goes to the trace.
         if name in ("first", "last"):
-            return where(self.is_open, ABSENT, where(np.isnan(self.answer), math.nan, self.answer))
+            return _found(self.answer, is_empty=self.is_open)
         if name in ("sum", "count"):
-            terms = self._each(
-                lambda value, weight: value if type(weight) is float and weight == 1.0 else value * weight,
-                0.0,
-            )
+            terms = self._each(_weighted, 0.0)
             return lanes.total([False] * len(terms), *terms) if terms else 0.0
         if name == "product":
             return math.prod(self._each(lambda value, _: value, 1.0), start=1.0)
@@ -144,25 +140,36 @@ class Fold:
         if name in ("max", "min"):
             if self.formula.type.kind == "label":
                 return math.nan
-            neutral = -math.inf if name == "max" else math.inf
-            found = reduce(
-                np.maximum if name == "max" else np.minimum,
-                self._each(lambda value, _: value, neutral),
-                neutral,
-            )
-        else:
-            found = lanes.divide(
-                sum(self._each(lambda value, weight: value * weight, 0.0)),
-                sum(self._each(lambda _, weight: weight, 0.0)),
-            )
-        if name == "stdev":
-            found = np.sqrt(
-                lanes.divide(sum(self._each(lambda value, _: (value - found) ** 2, 0.0)), count - 1)
-            )
-        return where(count == 0, ABSENT, where(np.isnan(found), math.nan, found))
+            neutral, choose = (-math.inf, np.maximum) if name == "max" else (math.inf, np.minimum)
+            return _found(reduce(choose, self._each(lambda value, _: value, neutral), neutral), count == 0)
+        mean = lanes.divide(sum(self._each(_weighted, 0.0)), sum(self._each(lambda _, weight: weight, 0.0)))
+        if name == "average":
+            return _found(mean, count == 0)
+        return _found(np.sqrt(lanes.divide(self._squares_about(mean), count - 1)), count == 0)
+
+    def _squares_about(self, mean: Lane) -> Lane:
+        """Items that are alike in every lane are taken together, about their own mean."""
+        alike = [value for counts, value, _ in self.items if counts is True and not varies(value)]
+        own_mean = sum(alike) / len(alike) if alike else 0.0
+        total = sum((value - own_mean) ** 2 for value in alike) + len(alike) * (own_mean - mean) ** 2
+        for counts, value, _ in self.items:
+            if counts is not True or varies(value):
+                total = total + where(counts, (value - mean) ** 2, 0.0)
+        return total
 
     def _each(self, term: Any, neutral: float) -> list[Lane]:
         return [
             term(value, weight) if counts is True else where(counts, term(value, weight), neutral)
             for counts, value, weight in self.items
         ]
+
+
+def _weighted(value: Lane, weight: Lane) -> Lane:
+    return value if type(weight) is float and weight == 1.0 else value * weight
+
+
+def _found(values: Lane, is_empty: Lane) -> Lane:
+    """Here ABSENT must mean that nothing was found, so an item's missing input goes to the trace."""
+    failed = np.isnan(values)
+    values = where(failed, math.nan, values) if failed.any() else values
+    return where(is_empty, ABSENT, values) if np.any(is_empty) else values

@@ -47,6 +47,8 @@ def where(condition: Lane, chosen: Lane, other: Lane) -> Lane:
     if isinstance(chosen, Range) or isinstance(other, Range):
         pairs = (each if isinstance(each, Range) else (each, each) for each in (chosen, other))
         return Range(*(where(condition, one, two) for one, two in zip(*pairs, strict=True)))
+    if condition is True:
+        return chosen
     result: Lane = np.where(condition, chosen, other)
     return result[()]
 
@@ -137,7 +139,9 @@ class Lanes:
     def divide(self, numerator: Lane, denominator: Lane) -> Lane:
         if not varies(denominator):
             return numerator / denominator if denominator else math.nan
-        return numerator / np.where(denominator == 0, math.nan, denominator)
+        return numerator / (
+            denominator if denominator.all() else np.where(denominator, denominator, math.nan)
+        )
 
     def extreme(self, call: f.Call, *values: Lane) -> Lane:
         result = reduce(np.maximum if call.function == "max" else np.minimum, values)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -88,7 +89,7 @@ class VariantLanes(ScenarioLanes):
 
     def nested(self, formula: f.Formula, at: Key) -> Lane:
         # Each variant's `with` runs rest on its own facts, so they cannot be set side by side.
-        if any(isinstance(part, f.With) for part in f.walk(formula)):
+        if _takes_other_runs(formula):
             return self._by_lane(formula, at)
         return super().nested(formula, at)
 
@@ -107,7 +108,14 @@ class VariantLanes(ScenarioLanes):
         if step.origin == "default" and not is_chosen_by_label:
             return self.bounded(definition, self.evaluate(definition.formulas["default"], key), key)
         if step.origin in ("given", "file", "override") and not is_chosen_by_label and not step.missing:
-            return self.bounded(definition, self.encode(step.value), key)
+            # It was within its bounds in the deal, which is enough unless the bounds can move.
+            bounds = (formula for role, formula in definition.formulas.items() if role != "default")
+            value = self.encode(step.value)
+            return (
+                value
+                if all(isinstance(each, f.Constant) for each in bounds)
+                else self.bounded(definition, value, key)
+            )
         return self._by_run(known.differing, lambda run: run.step(definition, decoded).needed())
 
     def _whole(self, cell: Cell) -> Lane:
@@ -125,3 +133,8 @@ class VariantLanes(ScenarioLanes):
                 values = self._whole(Cell(condition, step.key))
                 holds = holds | (values == 1.0) | is_doubtful(np.asarray(values))
         return holds
+
+
+@lru_cache(maxsize=4_096)
+def _takes_other_runs(formula: f.Formula) -> bool:
+    return any(isinstance(part, f.With) for part in f.walk(formula))
