@@ -86,7 +86,14 @@ class RowSheet(Sheet):
         column = file.columns.get(self.rows.name)
         if column is None:
             numbers = [str(number + 1) for number in range(file.row_count)]
-            self.labels.rows.setdefault(self.rows, Rows(numbers, self.rows.optional))
+            count = len(self.labels.rows.setdefault(self.rows, Rows(numbers, self.rows.optional)))
+            if count != file.row_count:
+                cause = (
+                    f"With no `{self.rows.name}` column, rows are matched by position, "
+                    f"but this file has {file.row_count:,} and an earlier one {count:,}."
+                )
+                self.report("D015", cause, f"Give each file a `{self.rows.name}` column.", file.file)
+                return np.full(file.row_count, -1)
             return np.arange(file.row_count)
         codes, names = column.codes()
         for position in np.flatnonzero(codes < 0)[: MOST_NAMED + 1]:

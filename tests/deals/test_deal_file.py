@@ -242,3 +242,29 @@ def test_a_file_for_each_label(deal, write):
     assert "files = {" in deal.change('"vintages.csv"', '"old.csv"').run().err
     deal.change('"old.csv"', '{ files = { 2024 = "old.csv", 2025 = "new.csv" } }')
     assert (deal.value("loss[2024, 2]"), deal.value("worst_loss")) == (0.05, 0.065)
+
+
+@pytest.mark.parametrize(("shares", "status"), [("10%", 1), ("10%\n50%", 0), ("10%\n50%\n20%", 1)])
+def test_files_with_no_key_are_matched_by_position(meth, write, shares, status):
+    rules = """
+        rows loan
+        data pool by loan
+          key loan
+            optional
+          column balance: money
+        data cover by loan
+          key loan
+            optional
+          column share: percent
+        rule covered: money
+          = sum(balance * share over loan)
+        headline covered
+    """
+    write("pool.meth", rules)
+    write("pool.csv", "balance\n100\n30")
+    write("cover.csv", f"share\n{shares}")
+    deal = write("deal.toml", 'methodology = "pool.meth"\ndata = { pool = "pool.csv", cover = "cover.csv" }')
+    finished = meth("run", deal, "--json")
+    assert finished.status == status
+    assert "D015" in finished.err if status else finished.json["results"] == {"covered": 25}
+    assert meth("check", deal).status == status
