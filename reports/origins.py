@@ -11,7 +11,7 @@ from methlang.interpreter.files.table import CellPlace
 from methlang.interpreter.judgements import is_outside, published_range
 from methlang.interpreter.run import Run
 from methlang.interpreter.trace import Missing, Step
-from methlang.interpreter.values import show
+from methlang.interpreter.values import key_labels, show
 from methlang.reports.phrases import figure
 
 _PLAIN = {
@@ -77,6 +77,24 @@ def run_words(run: Run, by_label: bool = False, since: Run | None = None) -> str
         is_varied = hasattr(value, "cells")
         told.append(f"{name} changed" if is_varied else f"{name} = {show(value, definition.type, 3)}")
     return ", ".join(sorted(told))
+
+
+def context_words(step: Step) -> str:
+    """Which cell of a rule is worked through: `class A, month 24, with Speed = high`."""
+    labels = [
+        axis_word(step.definition, place) + each
+        for place, each in enumerate(key_labels(step.definition, step.key))
+    ]
+    changes = run_words(step.run, by_label=True)
+    return ", ".join([*labels, *([f"with {changes}"] if changes else [])])
+
+
+def axis_word(definition: Definition, place: int) -> str:
+    """What goes before a label that would not speak for itself: `month 24`, `class A`."""
+    dimension = definition.variables[place].dimension
+    if dimension is None or dimension.kind == "month" or definition.kind == "table":
+        return ""
+    return "month " if dimension.kind == "projection" else f"{dimension.about.label.lower()} "
 
 
 def in_words(text: str, model: Model) -> str:

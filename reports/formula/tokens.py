@@ -31,6 +31,7 @@ class WorkingLine(NamedTuple):
 
 
 SPACE = Token("space", " ")
+_ON_THE_LINE = -1
 
 
 def working_lines(worked: Working) -> Iterator[WorkingLine]:
@@ -47,15 +48,9 @@ def working_lines(worked: Working) -> Iterator[WorkingLine]:
     yield WorkingLine("result", worked.numbers if worked.numbers and is_result else worked.result)
 
 
-def tokens(node: lay.Node, widest: int) -> list[Token]:
+def tokens(node: lay.Node, widest: int = _ON_THE_LINE) -> list[Token]:
     """A fraction or an exponent of more than `widest` characters goes on the line, where it can break."""
     return list(_tokens(node, widest))
-
-
-def as_words(node: lay.Node) -> str:
-    return "".join(
-        f"{each.text} ({each.caption})" if each.caption else each.text for each in _tokens(node, -1)
-    )
 
 
 def width(row: Iterable[Token]) -> int:
@@ -89,10 +84,10 @@ def _tokens(node: lay.Node, widest: int) -> Iterator[Token]:
                 yield Token("fraction", above=above, below=below)
             else:
                 # With no fraction tried inside it, a nest of wide quotients takes no exponential time.
-                yield from _tokens(node.on_one_line(), -1)
+                yield from _tokens(node.on_one_line(), _ON_THE_LINE)
         case lay.Power():
             yield from _tokens(node.base, widest)
-            raised = tokens(lay.bare(node.exponent), -1) if widest > 0 else []
+            raised = tokens(lay.bare(node.exponent)) if widest > 0 else []
             if width(raised) <= widest:
                 yield Token("exponent", above=raised)
             else:

@@ -1,7 +1,7 @@
 """Text and layouts as Typst markup. All text goes in as string literals, so none of it can be code.
 
 Typst does not break an equation inside brackets or words, so only fractions are equations. The rest is a
-paragraph. `word`, `over`, `dated` and `unbroken` are functions that the template defines.
+paragraph. The template defines the functions `word`, `over`, `dated`, `quiet` and `unbroken`.
 """
 
 from __future__ import annotations
@@ -12,10 +12,10 @@ from collections.abc import Callable, Iterable
 from methlang.dsl.diagnostics import printable
 from methlang.dsl.model import Definition
 from methlang.reports.formula.layout import Node
-from methlang.reports.formula.tokens import Token, tokens
+from methlang.reports.formula.tokens import Token, tokens, width
 
 Anchor = Callable[[Definition | None], str]
-_WIDEST_FRACTION = 64
+_WIDEST_FRACTION, _WIDEST_CAPTION = 64, 40
 _SPECIAL = re.compile(r'[\\"<@\n\t]')
 _LONG_WORD = re.compile(r"(\S{30,})")
 
@@ -57,6 +57,8 @@ def _special(token: Token, anchor: Anchor) -> str:
             return f"#word[{markup(token.text)}];"
         case "name" if label := anchor(token.definition):
             return f"#link(<{label}>)[{markup(token.text)}];"
+        case "figure" if token.caption and width([token]) > _WIDEST_CAPTION:
+            return f"{markup(token.text)} #quiet[{markup(f'({token.caption})')}];"
         case "figure" if token.caption:
             return f"#dated[{markup(token.text)}][{markup(token.caption)}];"
         case "fraction":

@@ -17,9 +17,8 @@ from methlang.reports.document.parts import Document, Line, Rule
 from methlang.reports.document.sections import every_rule
 from methlang.reports.formula.latex import as_latex, cost
 from methlang.reports.formula.layout import Node
-from methlang.reports.formula.tokens import as_words, working_lines
-from methlang.reports.origins import in_words, line_of
-from methlang.reports.page.rendering import _context
+from methlang.reports.formula.tokens import tokens, working_lines
+from methlang.reports.origins import context_words, in_words, line_of
 from methlang.reports.templating import fill
 
 TEMPLATES = Path(__file__).with_name("templates")
@@ -38,12 +37,12 @@ def render(evaluation: Evaluation, template: Path | None = None) -> bytes:
         "prose": lambda text: in_words(text, report.model).replace("`", ""),
         "names": _names,
         "latex": lambda rule: Markup(typeset.get(rule.definition, "")),
-        "words": as_words,
+        "words": _words,
         "lines": working_lines,
         "cells": _cells,
         "fenced": _fenced,
         "line_of": line_of,
-        "context": _context,
+        "context": context_words,
     }
     text = fill(
         TEMPLATES / "report.md.j2", template, {"report": report}, filters, autoescape=True, finalize=_as_text
@@ -78,6 +77,22 @@ def _typeset(report: Document) -> dict[Definition, str]:
             found[rule.definition] = latex
             left -= cost(latex)
     return found
+
+
+def _words(node: Node) -> Markup:
+    """A figure's month or label is a subscript, since in brackets it would read as a factor."""
+    written, plain = [], ""
+    for token in tokens(node):
+        plain += token.text
+        if token.caption:
+            written.append(f"{_spaced(plain)}<sub>{escaped(token.caption)}</sub>")
+            plain = ""
+    return Markup("".join([*written, _spaced(plain)]).strip())
+
+
+def _spaced(text: str) -> str:
+    """Its start is no line's start, so a sign there needs no escape."""
+    return escaped(f"x{text}")[1:] if text.startswith(" ") else escaped(text)
 
 
 def _cells(line: Line) -> Markup:

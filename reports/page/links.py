@@ -20,7 +20,7 @@ from methlang.reports.document.parts import Document
 from methlang.reports.formula import layout as lay
 from methlang.reports.formula.digits import figure_of
 from methlang.reports.formula.mathml import Markup, as_mathml
-from methlang.reports.origins import citation_words, in_words, line_of, run_words
+from methlang.reports.origins import axis_word, citation_words, in_words, line_of, run_words
 from methlang.reports.page.workings import working_html
 
 _SLOT = "<>"
@@ -130,11 +130,3 @@ def _rule(document: Document, definition: Definition, links: Links) -> dict[str,
         "anchor": links.anchor(definition),
         "call": definition.kind == "function",
     }
-
-
-def axis_word(definition: Definition, place: int) -> str:
-    """What goes before a label that would not speak for itself: `month 24`, `class A`."""
-    dimension = definition.variables[place].dimension
-    if dimension is None or dimension.kind == "month" or definition.kind == "table":
-        return ""
-    return "month " if dimension.kind == "projection" else f"{dimension.about.label.lower()} "

@@ -11,14 +11,12 @@ from markupsafe import Markup, escape
 from methlang.dsl.diagnostics import printable
 from methlang.dsl.model import Definition
 from methlang.interpreter.evaluation import Evaluation
-from methlang.interpreter.trace import Step
-from methlang.interpreter.values import key_labels
 from methlang.reports.charts import as_svg
 from methlang.reports.document.assembly import document
 from methlang.reports.document.parts import Chart, Document, Grid, Rule
 from methlang.reports.document.sections import every_rule
-from methlang.reports.origins import in_words, line_of, run_words
-from methlang.reports.page.links import Links, axis_word, cell_data
+from methlang.reports.origins import context_words, in_words, line_of
+from methlang.reports.page.links import Links, cell_data
 from methlang.reports.page.workings import names_html, working_html
 from methlang.reports.record.embedding import page_record, with_record
 from methlang.reports.templating import fill
@@ -89,7 +87,7 @@ def page(report: Document, template: Path | None = None) -> str:
         "lines": lines,
         "drawn": drawn,
         "line_of": line_of,
-        "context": _context,
+        "context": context_words,
     }
     values = {
         "report": report,
@@ -101,13 +99,3 @@ def page(report: Document, template: Path | None = None) -> str:
 
 def _printable(value: object) -> object:
     return printable(value) if type(value) is str else value
-
-
-def _context(step: Step) -> str:
-    """Which cell of a rule is worked through: `class A, month 24, with Speed = high`."""
-    labels = [
-        axis_word(step.definition, place) + each
-        for place, each in enumerate(key_labels(step.definition, step.key))
-    ]
-    changes = run_words(step.run, by_label=True)
-    return ", ".join([*labels, *([f"with {changes}"] if changes else [])])

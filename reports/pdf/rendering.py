@@ -18,8 +18,7 @@ from methlang.reports.document.assembly import document
 from methlang.reports.document.parts import Document, Line
 from methlang.reports.formula.tokens import working_lines
 from methlang.reports.formula.typst import as_typst, literal, markup
-from methlang.reports.origins import in_words, line_of
-from methlang.reports.page.rendering import _context
+from methlang.reports.origins import context_words, in_words, line_of
 from methlang.reports.pdf.tables import fitted
 from methlang.reports.templating import fill
 
@@ -33,16 +32,14 @@ def render(evaluation: Evaluation, template: Path | None = None) -> bytes:
         cause = "The template imports a Typst package, which would need the network."
         raise MethError(Diagnostic("R002", cause, "Keep its file beside the template.", place=place))
     try:
-        return typst.compile(
-            text.encode(),
-            root=template.parent if template else TEMPLATES,
-            font_paths=_fonts(text),
-            timestamp=0,
-        )
+        root = template.parent if template else TEMPLATES
+        content = typst.Compiler(text.encode(), root, _fonts(text)).compile(timestamp=0)
     except typst.TypstError as error:
         cause = f"Typst cannot set the report: {error.message.rstrip('.')}."
         remedy = " ".join(error.hints) or "See `docs/reports.md` for the template's blocks and values."
         raise MethError(Diagnostic("R002", cause, remedy, place=place)) from None
+    assert isinstance(content, bytes)
+    return content
 
 
 def source(report: Document, template: Path | None = None) -> str:
@@ -74,7 +71,7 @@ def source(report: Document, template: Path | None = None) -> str:
         "ems": lambda widths: Markup("".join(f"{each}em," for each in widths)),
         "drawn": lambda chart: Markup(literal(as_svg(chart, "chart"))),
         "line_of": line_of,
-        "context": _context,
+        "context": context_words,
     }
     text = fill(
         TEMPLATES / "report.typ.j2", template, {"report": report}, filters, autoescape=True, finalize=_as_text

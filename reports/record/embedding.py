@@ -16,7 +16,9 @@ from methlang.reports.record.schema import PageRecord
 
 def page_record(evaluation: Evaluation, report: Document, template: Path | None) -> PageRecord:
     """A template is a small program, so only its hash is kept."""
-    own = template and NamedFile(name=template.name, sha256=hashlib.sha256(template.read_bytes()).hexdigest())
+    own = None
+    if template:
+        own = NamedFile(name=template.name, sha256=hashlib.sha256(template.read_bytes()).hexdigest())
     drawn_by = f"matplotlib {version('matplotlib')}" if report.charts else None
     return PageRecord(**outcome(evaluation, report), template=own, charts_drawn_by=drawn_by)
 

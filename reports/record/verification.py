@@ -96,7 +96,7 @@ def _check_rules(found: Verification, deal: Deal) -> bool:
     """Gives whether the shipped library has moved on. A user's own file that has changed is a failure."""
     provenance, asked = found.report.provenance, found.report.provenance.request.methodology
     named = Path(asked or deal.content.methodology)
-    if deal.sha256 == provenance.deal.sha256 and named.name.removesuffix(".meth") != provenance.methodology:
+    if deal.sha256 == provenance.deal.sha256 and provenance.methodology not in (named.name, named.stem):
         found.changed.append(f"The report uses `{provenance.methodology}`, where `{named}` was asked for.")
     folders = [deal.path.parent / named.parent, *([found.report.path.parent, Path()] if asked else [])]
     same, corrected, absent = [], [], []

@@ -39,6 +39,7 @@ def test_any_text_reads_the_same_in_a_paragraph_and_a_cell(text):
 def test_a_step_has_its_formula_numbers_and_result(report):
     path = report(".md")
     assert r"\dfrac{\text{Lost}}{\text{Balance}}" in formulas(path)
+    assert "+ 30<sub>Beta</sub>) ÷ (300<sub>" in path.read_text("utf-8")
     assert "= **13.33%**" in path.read_text("utf-8")
     assert "| Beta | 10.00% |" in path.read_text("utf-8").partition("Losses by obligor")[2]
 

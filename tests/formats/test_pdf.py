@@ -53,6 +53,7 @@ output long, kept
 
 headline"""
     edit(deal.with_name("house.meth"), "headline", more)
+    edit(deal.with_name("pool.csv"), "Beta", "Beta Holdings " * 20 + "Ltd")
     path = report(".pdf")
     assert max(map(float, re.findall(r'xMax="([\d.]+)"', text_of(path, "-bbox")))) < RIGHT_MARGIN + 2
     text = text_of(path, "-raw")
