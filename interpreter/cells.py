@@ -122,7 +122,8 @@ def _admit(step: Step) -> None:
             continue
         name = step.run.facts.model.name_of(step.definition)
         if dimension.kind == "month":
-            raise outside_history(name, part, admitted)
+            files = listed(sheet.names for sheet in step.run.facts.sheets.values() if sheet.months())
+            raise outside_history(name, part, admitted, files)
         if dimension.ends:
             ends = f"from {admitted[0]} to {admitted[-1]}"
             cause = f"`{name}` is needed for {dimension.name} {float(part):g}, which runs {ends}."

@@ -85,6 +85,8 @@ def _diagnostic(missing: Missing, chain: list[Step]) -> Diagnostic:
     cause, place, marks = missing.cause, missing.place, []
     if missing.formula:
         marks.append(Mark(missing.formula.span))
+    elif missing.step and missing.step not in chain:
+        marks += [Mark(missing.step.definition.span)] if missing.step.definition.span.source.text else []
     elif len(chain) > 1 and (read := _read_of(chain[-2].seen, chain[-1])):
         marks.append(Mark(read.span, "needed here"))
     elif chain[-1].definition.span.source.text:

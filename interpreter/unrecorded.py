@@ -103,9 +103,8 @@ def _unrecorded(run: Run) -> Unrecorded:
 class _Converted(dict[Key, Value]):
     def __init__(self, value_of: Callable[[Key], Value], as_decimal: bool) -> None:
         self._value_of = value_of
-        self._foreign, self._convert = (
-            (Fraction, arithmetic.as_decimal) if as_decimal else (Decimal, Fraction)
-        )
+        self._foreign: type = Fraction if as_decimal else Decimal
+        self._convert = arithmetic.as_decimal if as_decimal else arithmetic.as_fraction
 
     def __missing__(self, key: Key) -> Value:
         value = self._value_of(key)

@@ -123,6 +123,7 @@ class _Seeker:
 
     def _paths(self, start: Value, low: Value, high: Value) -> list[list[Value]]:
         """The points from the deal's own value down to one end, and up to the other."""
+        paths: list[list[Value]]
         if self.scale:
             labels, place = self.scale.labels, self.scale.labels.index
             paths = [

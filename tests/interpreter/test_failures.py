@@ -59,7 +59,12 @@ def run(meth, write):
         (
             ("--set", "as_of=2025-02"),
             {},
-            ["E003", "`sales` for 2024-12; the history starts 2025-01", "Add earlier months"],
+            [
+                "E003",
+                "`sales` for 2024-12; the history starts 2025-01",
+                "--> history.csv",
+                "Add earlier months",
+            ],
         ),
         (
             (),
