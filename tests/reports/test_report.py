@@ -139,7 +139,7 @@ def test_a_users_text_stays_text(meth, report, write):
     assert f"{name} owes 5." in text_of(page)
     assert html.escape(name) in re.search(r"<svg.*</svg>", page, re.S)[0]
     assert "<b>A" not in re.sub(r"<script.*?</script>", "", page, flags=re.S)
-    assert (page.count("</script>"), page.count("<!--")) == (2, 0)
+    assert (page.count("</script>"), page.count("<!--")) == (3, 0)
     assert [name] in [cell[2] for cell in embedded(page)["cells"]]
     assert name in meth("explain", deal, "total").out
     assert "<b>A" not in methlang.evaluate(deal).explain("total")._repr_html_()
