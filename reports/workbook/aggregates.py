@@ -47,7 +47,8 @@ class _Settled(Exception):
         self.term = term
 
 
-def aggregate(book: Book, formula: f.Aggregate, scope: Scope) -> Term:
+def aggregate(book: Book, formula: f.Aggregate, scope: Scope, fallback: f.Fallback | None = None) -> Term:
+    """`fallback` is an `otherwise` around it that stands in only where there is nothing to find."""
     assert formula.variable
     dimension = formula.variable.dimension
     assert dimension
@@ -56,18 +57,23 @@ def aggregate(book: Book, formula: f.Aggregate, scope: Scope) -> Term:
     except Missing as missing:
         return reading.without_labels(book, [dimension], scope, missing)
     if book.is_large(dimension) or any(book.is_too_large(each, scope.scenario) for each in used_by(formula)):
-        return pasted(book, formula, scope)
+        return pasted(book, fallback or formula, scope)
+    nothing = book.named(fallback.second, scope) if fallback else NOT_GIVEN
     try:
-        return _Aggregation(book, formula, scope).term()
+        return _Aggregation(book, formula, scope, nothing).term()
     except _Settled as settled:
-        return settled.term or literal(scope.value(formula, scope.any_label), formula.type)
+        if settled.term:
+            may_be_empty = formula.domain in ("earlier", "later")
+            return pasted(book, fallback or formula, scope) if may_be_empty else settled.term
+    value = scope.value(formula, scope.any_label)
+    return nothing if isinstance(value, Missing) and value.kind == "none" else literal(value, formula.type)
 
 
 class _Aggregation:
-    def __init__(self, book: Book, formula: f.Aggregate, scope: Scope) -> None:
+    def __init__(self, book: Book, formula: f.Aggregate, scope: Scope, nothing: Term) -> None:
         self.book, self.formula, self.scope, self.name = book, formula, scope, formula.function
         self.condition = book.once(("condition", formula), self._condition)
-        self.is_settled = True
+        self.nothing, self.is_settled = nothing, True
 
     def term(self) -> Term:
         name, body = self.name, self.formula.body
@@ -85,7 +91,7 @@ class _Aggregation:
             raise _Settled(None)
         for condition, instead in reversed(items.unusable):
             result = when(
-                condition, _OF_NOTHING.get(name, NOT_GIVEN) if instead == NOTHING else instead, result
+                condition, _OF_NOTHING.get(name, self.nothing) if instead == NOTHING else instead, result
             )
         return result
 
@@ -103,8 +109,7 @@ class _Aggregation:
         title = f"{role.capitalize()} of {wording(self.formula)}"
         found = items_of(self.book, self.formula, item, self.scope, title)
         if isinstance(found, Term):
-            is_certain = self.formula.domain not in ("earlier", "later")
-            raise _Settled(found if is_certain else pasted(self.book, self.formula, self.scope))
+            raise _Settled(found)
         self.is_settled = self.is_settled and found.is_constant
         return found
 
@@ -113,7 +118,7 @@ class _Aggregation:
         if name == "rank":
             above = f"SUMPRODUCT(ISNUMBER({items.cells})*({items.cells}>{items.own}))"
             rank = Term(f"{above}+SUMPRODUCT(--({items.up_to_own}={items.own}))", SUM)
-            return when(call("ISTEXT", items.own), NOT_GIVEN, rank)
+            return when(call("ISTEXT", items.own), self.nothing, rank)
         result = call({"max": "MAX", "min": "MIN", "average": "AVERAGE", "stdev": "STDEV"}[name], items.cells)
         if kind.kind == "label":
             result = labels.at_notch(self.book, kind, Term(f"-{result}"))
@@ -122,7 +127,7 @@ class _Aggregation:
     def _if_any(self, items: Items, result: Term) -> Term:
         if self.condition is None and not items.may_be_empty:
             return result
-        return when(f'COUNTIF({items.cells},"{LEFT_OUT}")={items.size}', NOT_GIVEN, result)
+        return when(f'COUNTIF({items.cells},"{LEFT_OUT}")={items.size}', self.nothing, result)
 
     def _mean(self) -> tuple[Items, Term]:
         formula, body = self.formula, self.formula.body
@@ -159,14 +164,14 @@ class _Aggregation:
         meets = self._items("condition", lambda: condition, None)
         if is_first:
             return items, when(
-                _total("any", meets), items.at(call("MATCH", "TRUE", meets.cells, 0)), NOT_GIVEN
+                _total("any", meets), items.at(call("MATCH", "TRUE", meets.cells, 0)), self.nothing
             )
         # Going backwards, it stops at the first item that meets the condition or fails.
         stops = f"ISERROR(1/(1-{meets.cells}))"
         place = _last_place(meets, stops)
-        found = when(meets.at(place), items.at(place), NOT_GIVEN)
+        found = when(meets.at(place), items.at(place), self.nothing)
         is_none = f'COUNTIF({meets.cells},FALSE)+COUNTIF({meets.cells},"{LEFT_OUT}")={meets.size}'
-        return items, when(is_none, NOT_GIVEN, found)
+        return items, when(is_none, self.nothing, found)
 
     def _condition(self) -> f.Formula | None:
         """What makes an item count: its row is live, it is in the group, and `where` holds."""

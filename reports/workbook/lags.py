@@ -58,11 +58,16 @@ def _back(book: Book, lag: f.Lag, scope: Scope, length: Term, more: int) -> Term
     back = f"-INT({length}){'-1' * more}"
     term = call("EDATE", now, back) if variable.type == MONTH else Term(f"{now}{back}", SUM)
     formula = book.once(("back", lag, more), lambda: _earlier_month(lag, more))
-    title = f"{'The month before that' if more else 'The month'} in {wording(lag)}"
+    title = f"The month {'one further back than ' * more}{wording(lag.length)} ago"
     term = book.working(term, scope, title, variable.type, lambda label: scope.value(formula, label))
     then = Computed(term, formula, scope)
     if not any(map(_looks_along, f.walk(lag.subject))):
-        return book.term(lag.subject, scope.binding(variable, then))
+        inner, title = (
+            scope.binding(variable, then),
+            f"{wording(lag.subject)} in {title[0].lower()}{title[1:]}",
+        )
+        value = book.term(lag.subject, inner)
+        return book.working(value, inner, title, lag.type, lambda label: inner.value(lag.subject, label))
     line = along(book, lag.subject, variable, scope, wording(lag.subject), with_opening=True)
     if isinstance(line, Term):
         return line

@@ -25,10 +25,10 @@ def pasted(book: Book, formula: f.Formula, scope: Scope) -> Term:
     def make() -> Block:
         values = [_traced(formula, scope, label) for label in (axis.labels if axis else [scope.any_label])]
         terms = [literal(value, formula.type._replace(style="")) for value in values]
+        is_whole = formula is scope.owner.formulas.get("value")
+        title = f"{scope.owner.about.label}, as reported" if is_whole else wording(formula)
         line = Line(scope.title, terms, values, rests_on=sources)
-        return book.add(
-            Block("pasted", wording(formula), formula.type, scope.owner, scope.scenario, axis, [line])
-        )
+        return book.add(Block("pasted", title, formula.type, scope.owner, scope.scenario, axis, [line]))
 
     bindings = tuple(
         each.term if isinstance(each, Computed) else (isinstance(each, Here), each) for each in free.values()
@@ -49,7 +49,7 @@ def _traced(formula: f.Formula, scope: Scope, label: Value) -> Value:
             and formula is owner.formulas["value"]
         ):
             return outcome(step, scope.end)
-        search = formula.body if isinstance(formula, f.With) else formula
+        search = f.parts_of(formula)[0] if isinstance(formula, f.With | f.Fallback) else formula
         if step and isinstance(found := step.seen.get(search), Search) and found.value is not None:
             return found.value
     return scope.value(formula, label)

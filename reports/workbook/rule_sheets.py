@@ -138,7 +138,11 @@ def _write_words(page: Page, book: Book, block: Block, line: Line, row: int, col
         words = "A pasted value: a search, a fit, or a sum or run too large to lay out."
     # Another run's lines are the same rules, so their descriptions are not repeated.
     if block.explains and line is block.lines[0]:
-        citation = citation_of(block.explains, book.model.document)
+        # A waterfall's step with no source of its own has the waterfall's.
+        whole = book.model.definitions.get(block.explains.name.partition(".")[0], block.explains)
+        citation = citation_of(
+            block.explains if block.explains.about.citations else whole, book.model.document
+        )
         if block.scenario is book.base and block.type == block.explains.type:
             words = _explanation(book, block.explains)
     page.text(row, column, words, "note")

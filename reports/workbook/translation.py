@@ -54,7 +54,9 @@ def _node(book: Book, formula: f.Formula, scope: Scope) -> Term:
             return _cases(book, formula.conditions, formula.outcomes, scope)
         case f.Chain() if formula.operators[0] in ("and", "or"):
             return _junction(book, formula.operators[0], formula.terms, scope)
-        case f.Fallback():
+        case f.Fallback(first=f.Aggregate() as choice) if formula.is_for_nothing_found:
+            return aggregates.aggregate(book, choice, scope, formula)
+        case f.Fallback() if not formula.is_for_nothing_found:
             first = book.term(formula.first, scope)
             if first.is_settled:
                 return book.term(formula.second, scope) if first == NOT_GIVEN else first
@@ -90,7 +92,10 @@ def _node(book: Book, formula: f.Formula, scope: Scope) -> Term:
 def _operation(book: Book, formula: f.Call | f.Chain | f.Binary | f.Unary, scope: Scope) -> Term:
     terms: list[Term] = []
     for part in f.parts_of(formula):
-        terms.append(book.term(part, scope))
+        term = book.term(part, scope)
+        # LibreOffice meets an error in brackets before one in a cell to their left. Two cells go in order.
+        is_later = any(each.known is None for each in terms)
+        terms.append(book.named(part, scope, term) if is_later and REFUSED.text in term.text else term)
         if error := first_error(terms):
             return error
     # Arithmetic on constants stays as its author wrote it.
