@@ -21,7 +21,8 @@ def time_variable(scope: Scope, span: Span, *formulas: Formula | None) -> Variab
     if not times:
         if any(formula and formula.type is ANY for formula in formulas):
             raise MethError()
-        raise error_at(span, "U004", "There is no current month here.", "Add `[month]` to the rule's name.")
+        remedy = "Add `[month]` to the rule's name. Elsewhere, read it at one month, as in `name[as_of]`."
+        raise error_at(span, "U004", "There is no current month here.", remedy)
     used = variables_of(*formulas) if len(times) > 1 else set()
     return next((each for each in times if each in used), times[0])
 
@@ -32,6 +33,10 @@ def check_aggregate(scope: Scope, written: Aggregate, check: Callable[[Scope, Fo
         remedy = did_you_mean(name, AGGREGATES, f"Write {listed(AGGREGATES, 'or')}.")
         raise error_at(written.span, "N001", f"`{name}` cannot go over a range.", remedy)
     found, inner = replace(written), scope
+    if not written.over:
+        time_variable(
+            scope, written.span
+        )  # With no month to end in, each name inside would draw an error too.
     if written.over:
         found.selection = model.selections.get(written.over.name)
         dimension = found.selection.dimension if found.selection else scope.draft.dimension(written.over.span)

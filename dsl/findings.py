@@ -43,7 +43,11 @@ def declare_trigger(draft: Draft, statement: Statement) -> None:
         test = f.Chain(span, ["and"], [f.Binary(start.span, ">=", f.Name(span, time.name, []), start), test])
     failing = None
     if cure := statement.formula("cure"):
-        length = f.Chain(cure.span, ["+"], [cure, f.Constant(span, Fraction(1), type=MONTHS)])
+        length: f.Formula = f.Chain(cure.span, ["+"], [cure, f.Constant(span, Fraction(1), type=MONTHS)])
+        if isinstance(cure, f.Constant):
+            if cure.type != MONTHS:
+                raise error_at(cure.span, "U002", "`cure` counts months.", "Write it as in `cure 2 months`.")
+            length = f.Constant(cure.span, Fraction(cure.value) + 1, type=MONTHS)
         failing = family.rule("failing", test, YES_NO)
         now = family.read(failing)
         test = f.Chain(span, ["and"], [now, f.Aggregate(span, "all", now, "last", length=length)])

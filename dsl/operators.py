@@ -56,7 +56,11 @@ def adapt(model: Model, formula: Formula, wanted: Type, amounts: bool = True) ->
             dimension = model.dimensions[wanted.dimension]
             formula.value = label_in(dimension, text, formula.span) if dimension.is_listed else text
             formula.type = wanted
-        case Constant() if wanted.kind == "number" and formula.type == NUMBER:
+        case Constant(value=Fraction() as number) if wanted.kind == "number" and formula.type == NUMBER:
+            if amounts and wanted.style == "percent" and number > 1:
+                written = formula.span.text
+                cause = f"A bare `{written}` would be {float(number * 100):,g}%."
+                raise error_at(formula.span, "U002", cause, f"Write `{written}%{wanted.per}`.")
             if formula.value == 0 or (amounts and wanted.units == MONEY.units):
                 formula.type = wanted
         case Unary(operator="-"):
@@ -179,6 +183,12 @@ def _remedy(formula: Formula, wanted: Type) -> str:
         money, *times = (own - other for own, other in zip(found.units, wanted.units, strict=True))
         if isinstance(formula, Constant) and found == NUMBER:
             return f"Write its unit, as in `{formula.span.text} {wanted}`.".replace(" percent", "%")
+        if isinstance(formula, Constant) and wanted.per and not found.per and not money:
+            return f"Write `{formula.span.text}{wanted.per}`."
+        if not money and times == [0, 0, -1]:
+            return "For one month's worth of a yearly rate, write `* 1 month / 12 months per year`."
+        if not money and times == [0, -1, 0]:
+            return "For one month's worth of a monthly rate, write `* 1 month`."
         if money:
             return "Divide the amount by a balance, or multiply the share by one."
         if sum(times) == 0:

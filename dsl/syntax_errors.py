@@ -16,7 +16,14 @@ _TERMINAL_WORDS = {
     "DATE": "a month such as 2019-09",
     "PATH": "a file such as common/ratings",
     "DEFINED_AS": "`=`",
+    "up": "`up to` and the amount",
 }
+_OTHER_WORDS = {
+    **dict.fromkeys(("covenant", "test"), "Did you mean `trigger`?"),
+    **dict.fromkeys(("import", "include"), "Did you mean `use`?"),
+    "between": "Write `within 2x to 4x`.",
+}
+_TAKE_NAMES = ("headline", "output", "lines", "bars", "stack", "against", "show", "only")
 _HABITS = {
     ("=", "="): "Write one `=` to compare.",
     ("*", "*"): "Write `^` for a power.",
@@ -32,7 +39,8 @@ def syntax_error(before: Sequence[Word], word: Word | None, expected: Collection
     if not before and word and "rule" in expected:
         indent = "A declaration starts with a word such as `rule` or `input`. Indent the lines inside it."
         remedy = indent if word in clause_words("rule") else did_you_mean(word, CLAUSES, indent)
-        return error_at(word.span, "S001", f"`{word[:40]}` does not start a declaration.", remedy)
+        cause = f"`{word[:40]}` does not start a declaration."
+        return error_at(word.span, "S001", cause, _OTHER_WORDS.get(word, remedy))
     last = before[-1] if before else word
     assert last is not None
     at_line_end = word is None or starts_line(word.span)
@@ -53,7 +61,22 @@ def _remedy(before: Sequence[Word], word: Word, expected: Collection[str]) -> st
         return _HABITS[str(last), str(word)]
     if word == "," and last.type == "NUMBER" and word.span.source.text[word.span.end :][:1].isdigit():
         return "Group digits with `_`, as in `1_000`, and write a decimal point as `.`."
+    if (
+        word.type == "NUMBER"
+        and last == ","
+        and last.span.end == word.span.start
+        and before[-2].type == "NUMBER"
+    ):
+        return "Group digits with `_`, as in `1_000`."
+    leader = next((each for each in reversed(before) if starts_line(each.span)), "")
+    if leader in _TAKE_NAMES and word.type != "NAME":
+        return f"`{leader}` takes names, not formulas. Give this a rule of its own."
+    if word.type == last.type == "NAME" and "+" not in expected and not starts_line(word.span):
+        keywords = [each for each in expected if each.islower() and len(expected) < 8]
+        return did_you_mean(word, keywords, f"A name has no spaces: write `{last}_{word}`.")
     if starts_line(word.span) and word.type == "NAME" and "source" in expected:
+        if word in _OTHER_WORDS:
+            return _OTHER_WORDS[word]
         if word in CLAUSES:
             return f"If this starts a new `{word}`, move it to the left margin."
         keyword = before[before[0] == "replace"]
@@ -83,7 +106,7 @@ def _expectation(expected: Collection[str]) -> str:
         closers = [f"`{sign}`" for sign in ("then", ")", "]", ",", "over") if sign in expected]
         return f"Write {listed(['an operator', *closers], 'or')} next, or end the formula."
     words = sorted(_TERMINAL_WORDS.get(name, f"`{name}`") for name in expected if name not in ("$END", "ROW"))
-    return f"Write {listed(words, 'or', most=8)} next."
+    return f"Write {listed(words, 'or', most=8)} next." if words else "Remove what follows the value."
 
 
 def _unclosed(words: Sequence[Word]) -> Word | None:

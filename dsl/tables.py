@@ -104,16 +104,26 @@ def _heading(draft: Draft, cell: Span, key: Variable) -> Heading:
         return Heading(cell, tuple(texts))
     low = high = None
     for edge in _EDGE.finditer(cell.text):
-        value = _number(draft, _part(cell, *edge.span(2)), key.type)
+        try:
+            value = _number(draft, _part(cell, *edge.span(2)), key.type)
+        except MethError as error:
+            raise error if error.diagnostics[0].code == "U002" else _not_a_band(cell) from None
         if edge[1] in (None, "at least", "above"):
             low = None if low else (value, int(edge[1] == "above"))
         if edge[1] in (None, "at most", "below"):
             high = None if high else (value, -int(edge[1] == "below"))
     edges = cell.text.count(",") + 1
     if (low is None and high is None) or (edges > 1 and not (edges == 2 and low and high and low < high)):
-        remedy = "Write one value, one edge, or both, as in `above 30 days, at most 60 days`."
-        raise error_at(cell, "T001", f"`{cell.text}` is not a band.", remedy)
+        raise _not_a_band(cell)
     return Heading(cell, (), low, high)
+
+
+def _not_a_band(cell: Span) -> MethError:
+    remedy = (
+        "Write one value, one edge, or both, as in `above 30 days, at most 60 days`. "
+        "A table with one key has no row of headings."
+    )
+    return error_at(cell, "T001", f"`{cell.text}` is not a band.", remedy)
 
 
 def _entry(draft: Draft, cell: Span, kind: Type) -> Entry | None:
@@ -164,7 +174,10 @@ def _check_overlaps(headings: list[Heading]) -> None:
     for first, second in combinations(headings, 2):
         if first.overlaps(second):
             marks = [Mark(first.span), Mark(second.span)]
-            raise MethError(Diagnostic("T002", "Two headings cover the same key.", "Keep it in one.", marks))
+            remedy = "Keep it in one." + (
+                "" if first.labels else " `above` follows `at most`, and `at least` follows `below`."
+            )
+            raise MethError(Diagnostic("T002", "Two headings cover the same key.", remedy, marks))
 
 
 def _check_interpolation(definition: Definition, table: Table) -> None:
