@@ -102,7 +102,7 @@ def test_surveillance_runs_on_the_latest_month_with_no_haircut(tmp_path):
     assert expected[0] != model.implied_rating(trust, 0)
     assert value(evaluation, "surveillance_rating") == expected
     drifts = [value(evaluation, f"{name}_drift") for name in ("yield", "payment_rate", "charge_off")]
-    assert drifts == pytest.approx([0.005, -0.05, 0.03])
+    assert drifts == pytest.approx([-0.035, -0.05, 0.03])
 
 
 def test_the_mean_is_shown_beside_the_recent_mean_the_trend_and_the_worst_month(tmp_path):

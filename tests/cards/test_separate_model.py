@@ -141,6 +141,14 @@ def test_canada_raises_floating_coupons_and_reprices_cards_two_months_late(tmp_p
     assert_agrees(opened(tmp_path, trust, CANADA, RISE | {"floating_card_share": "40%"}, FLOATING_A), trust)
 
 
+def test_canada_gives_fixed_notes_no_credit_for_a_rise_in_card_rates(tmp_path):
+    rising = replace(SHORT, rates_in=lambda month: (SHORT.coupons, canadian_index(month - 2) - 0.03))
+    ratings = [model.implied_rating(trust, 1) for trust in (SHORT, rising)]
+    assert model.NOTCHES.index(ratings[0]) < model.NOTCHES.index(ratings[1])
+    evaluation = opened(tmp_path, SHORT, CANADA, RISE | {"floating_card_share": "100%"})
+    assert value(evaluation, "implied_rating[B]") == ratings[0]
+
+
 @pytest.mark.parametrize("counterparty", ["A (high)", "R-1 (middle)", "A", "R-1 (low)"])
 def test_the_leg_that_the_trust_pays_is_stressed_if_the_counterparty_is_eligible(tmp_path, counterparty):
     def rates_in(month):
