@@ -8,7 +8,7 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from methlang.dsl.diagnostics import MethError
+from methlang.dsl.diagnostics import Diagnostic, MethError
 from methlang.dsl.lexer import cells_of
 from methlang.dsl.model import Model
 from methlang.dsl.statements import Cell, Given, Literal, Statement
@@ -54,8 +54,18 @@ def run_example(model: Model, example: Statement) -> Outcome:
     try:
         runs = Runs(_facts(model, example))
     except MethError as error:
-        return Outcome(example, [], error)
+        return Outcome(example, [], MethError(*map(_without_a_deal, error.diagnostics)))
     return Outcome(example, [_expect(runs.base, clause) for clause in example.all("expect")], None, runs)
+
+
+def _without_a_deal(fault: Diagnostic) -> Diagnostic:
+    """An example has no deal file in which to settle a table."""
+    if "`[data." not in fault.remedy:
+        return fault
+    is_header = fault.code == "D110"
+    return fault._replace(
+        remedy="Add that column to the rows." if is_header else "Write the cells so that they leave no doubt."
+    )
 
 
 def _facts(model: Model, example: Statement) -> Facts:

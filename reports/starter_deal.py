@@ -179,6 +179,8 @@ def _toml(value: Any) -> str:
         return f"{{ {', '.join(f'{toml_key(key)} = {_toml(inner)}' for key, inner in value.items())} }}"
     if isinstance(value, list):
         return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, str) and re.fullmatch(r"[1-9][0-9]{0,17}", value):
+        value = int(value)
     if isinstance(value, bool):
         return str(value).lower()
     return quoted(value) if isinstance(value, str) else f"{value:_}" if isinstance(value, int) else str(value)

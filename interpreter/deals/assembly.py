@@ -163,6 +163,8 @@ def gather(
                 assembly.facts, model.definitions["deal_currency"], Entry(None, deal.place("currency"))
             ).give({}, content.currency)
     assembly.read_data(sources, read)
+    for found in (assembly.problems, assembly.facts.doubts):
+        found[:] = [deal.with_long_form(each) for each in found]
     if "as_of" in settings:
         assembly.settle_months(settings["as_of"], f"{settings_place} as_of")
     else:

@@ -87,6 +87,14 @@ class Deal(NamedTuple):
     def place(self, *keys: str) -> str:
         return _place(self.path.name, self.text, keys)
 
+    def with_long_form(self, fault: Diagnostic) -> Diagnostic:
+        """TOML takes no `[data.history]` beside `history = "history.csv"`, so the remedy says so."""
+        for name, source in self.content.data.items():
+            if source.file and f"`[data.{name}]`" in fault.remedy and f"[data.{name}]" not in self.text:
+                first = f'First replace its line in `[data]` by `[data.{name}]` and `file = "{source.file}"`.'
+                return fault._replace(remedy=f"{fault.remedy} {first}")
+        return fault
+
 
 def read_deal(path: Path) -> Deal:
     deal, problems, _ = read_sound_parts(path)
@@ -98,6 +106,11 @@ def read_deal(path: Path) -> Deal:
 def read_sound_parts(path: Path) -> tuple[Deal, list[Diagnostic], set[str]]:
     """The deal less its faulty entries, their problems, and the keys that lead to them."""
     content = read_bytes(path, str(path), MOST_DEAL_BYTES, "Check the path of the deal file.")
+    if path.suffix.lower() == ".meth":
+        remedy = f"`meth init {path.name} FOLDER` writes a deal for it."
+        raise MethError(
+            Diagnostic("D002", "This is a rule file, and a deal is needed.", remedy, place=path.name)
+        )
     text, encoding = decode(content, path.name)
     try:
         tree = _parsed(text)

@@ -106,7 +106,9 @@ class _Completion:
             return
         run = Runs(assembly.facts).base
         wanted = [each.definition for each in model.outputs if not each.optional]
-        for definition in wanted + [trigger.breached for trigger in model.triggers if not wanted]:
+        for definition in wanted + [
+            trigger.breached for trigger in model.triggers if not wanted or self._columns
+        ]:
             for step in result_of(run, definition).failed:
                 yield from (
                     (missing, chain[-1]) for missing, chain in causes(step) if missing.kind == "absent"
@@ -225,6 +227,9 @@ def _round_figure(definition: Definition, step: Step | None, earlier: int) -> An
         1_000_000 if kind.units[0] else 30 if kind.units[1] > 0 else 12 if kind.units[2] > 0 else 2
     )
     value = Fraction(5 + earlier, 100) if kind.style == "percent" else Fraction(ceil(usual / (1 + earlier)))
+    if kind.units[0] and definition.data and earlier:
+        # The first amount of a table is mostly the whole, and the later ones small parts of it.
+        value = Fraction(ceil(usual / 50 / earlier))
     if step and None not in step.key:
         try:
             low, high = range_of(step)

@@ -268,3 +268,9 @@ def test_files_with_no_key_are_matched_by_position(meth, write, shares, status):
     assert finished.status == status
     assert "D015" in finished.err if status else finished.json["results"] == {"covered": 25}
     assert meth("check", deal).status == status
+
+
+def test_remedies_for_a_new_user(deal, meth):
+    assert "This is a rule file" in meth("run", deal.folder / "lender.meth").err
+    err = deal.change("month,", "when,", "history.csv").run().err
+    assert 'by `[data.history]` and `file = "history.csv"`' in err
