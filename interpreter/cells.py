@@ -222,6 +222,10 @@ def _not_given(step: Step) -> Missing:
         return Missing("absent", "E001", f"`{definition.name}` is not answered.", remedy)
     is_partly_given = definition in step.run.facts.entries
     cause = f"`{step.name if is_partly_given else definition.name}` is not given."
+    if is_partly_given and "varies" in definition.formulas:
+        label = evaluated(step, "varies")
+        cause = f"`{step.name}` is given for some labels, but not for {label}."
+        return Missing("absent", "E001", cause, f"Add {label}, or give one value for all.")
     remedy = (
         f"Add `{definition.name} = …` ({definition.type}) under `[inputs]`. {definition.about.description}"
     )

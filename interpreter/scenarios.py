@@ -193,6 +193,7 @@ class _Searcher:
         else:
             already = "already holds" if holds else "does not hold"
             cause = f"The condition {condition} {already} at the start, where {name} is {first}."
-        return Missing(
-            "none", "E013", cause, "There is no boundary in this range, so no number is given.", self.formula
-        )
+        remedy = "There is no boundary in this range, so no number is given."
+        missing = Missing("none", "E013", cause, remedy, self.formula)
+        missing.in_brief = f"none: already at {first}" if holds == self.turned_when else f"none up to {last}"
+        return missing

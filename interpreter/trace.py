@@ -43,6 +43,8 @@ class Missing(Exception):
         """The cell in which it arose."""
         self.seen: Seen | None = None
         """For a division by zero, what the division had read."""
+        self.in_brief = ""
+        """For a search with no boundary, what a table of results shows in place of a number."""
 
     @property
     def is_excusable(self) -> bool:

@@ -31,7 +31,7 @@ _MOST_DECIMALS = 40
 
 
 def show(value: Value, kind: Type, more_digits: int = 0) -> str:
-    """Rounded half up, for display only. A number that is not zero never shows as zero."""
+    """Rounded half up, for display only. A number too small for the usual digits gets more."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Range):
@@ -89,7 +89,7 @@ def plain(value: Value, kind: Type) -> Any:
 
 def _digits(number: Fraction, fewest: int, most: int) -> str:
     size = abs(number)
-    while size and size * 10**most < Fraction(1, 2) and most < _MOST_DECIMALS:
+    while size and size * 10**most < 1 and most < _MOST_DECIMALS:
         most += 2
     whole, decimals = divmod(int(size * 10**most + Fraction(1, 2)), 10**most)
     tail = f"{decimals:0{most}}".rstrip("0").ljust(fewest, "0")

@@ -34,7 +34,7 @@ def figure(step: Step | None, more_digits: int = 0) -> str:
     if step is None:
         return ""
     if step.missing:
-        return "no boundary" if step.missing.code == "E013" else NOT_ASSESSED
+        return step.missing.in_brief or NOT_ASSESSED
     return show(step.value, step.definition.type, more_digits)
 
 

@@ -52,6 +52,7 @@ def as_json(evaluation: Evaluation, shown: Mapping[str, Result], warnings: list[
             step.name: {"value": _plain(step), "replaces": _plain(step.related[0]), "reason": _reason(step)}
             for step in relied_on.overrides
         },
+        "unread": [definition.name for definition, _ in relied_on.unread],
         "notes": [str(finding) for finding in evaluation.findings if finding.kind == "note"],
         "warnings": warnings,
     }
@@ -72,6 +73,7 @@ def as_text(evaluation: Evaluation, shown: Mapping[str, Result]) -> str:
     assessed = [state for state in states if not state.breached.missing]
     unassessed = dict.fromkeys(title(step) for step in steps if figure(step) == NOT_ASSESSED)
     untested = [state.trigger.breached.about.label for state in states if state.breached.missing]
+    unread = [f"`{definition.name}`" for definition, _ in relied_on.unread]
     trigger_rows = [
         [
             state.breached.definition.about.label if state.is_projected else title(state.breached),
@@ -104,6 +106,7 @@ def as_text(evaluation: Evaluation, shown: Mapping[str, Result]) -> str:
         ["Check before relying on it", *aligned(to_check, right={1})] if to_check else [],
         [
             *(str(finding) for finding in evaluation.findings if finding.kind == "note"),
+            *([f"Given, but read by no result: {listed(unread)}."] if unread else []),
             *([f"Not assessed: {listed(unassessed)}."] if unassessed else []),
             *([f"Triggers not assessed: {listed(dict.fromkeys(untested))}."] if untested else []),
         ],

@@ -60,10 +60,14 @@ def sums_by(groups: Array, values: Array, size: int) -> Array:
 
 
 def _as_whole_numbers(values: Array, largest: float) -> tuple[float, Array]:
-    """At the finest scale that `largest` leaves room for, as large amounts have few decimals."""
-    scale = next((scale for scale in (SCALE, 100.0) if largest * scale < _LARGEST_EXACT), 1.0)
-    whole = np.rint(values * scale)
-    return scale, whole if largest < _LARGEST_EXACT and (whole / scale == values).all() else None
+    """At a scale that `largest` leaves room for. A product, such as 7% of an amount, is a bit or two off."""
+    scales = [scale for scale in (1e8, 1e6, SCALE, 100.0, 1.0) if largest * scale < _LARGEST_EXACT]
+    for scale in dict.fromkeys([min(SCALE, scales[0]), scales[0]] if scales else []):
+        whole = np.rint(values * scale)
+        nearest = whole / scale
+        if (nearest == values).all() or (np.abs(nearest - values) <= np.abs(values) * 4e-16).all():
+            return scale, whole
+    return 1.0, None
 
 
 def _finite(function: Callable[..., Array]) -> Callable[..., Array]:

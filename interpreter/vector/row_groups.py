@@ -151,6 +151,6 @@ def _ranks(heights: Any, counts: Any, wanted: Any) -> Lane:
     taken = np.flatnonzero(counts != 0.0)
     if np.isnan(counts[taken] + heights[taken]).any() or np.isnan(wanted).any():
         return math.nan
-    ranks = np.full(len(heights), ABSENT)
+    ranks, heights = np.full(len(heights), ABSENT), functions.snapped(heights, np.abs(heights))
     ranks[taken[np.argsort(-heights[taken], kind="stable")]] = np.arange(1.0, len(taken) + 1)
     return ranks[wanted.astype(np.int64)]

@@ -16,7 +16,7 @@ from methlang.interpreter import arithmetic, gathering
 from methlang.interpreter.trace import Gathering, Item, Missing
 from methlang.interpreter.values import Key, Value
 from methlang.interpreter.vector import row_groups
-from methlang.interpreter.vector.functions import exact_sum
+from methlang.interpreter.vector.functions import exact_sum, snapped
 from methlang.interpreter.vector.lanes import varies
 from methlang.interpreter.vector.row_lanes import RowLanes, all_rows
 
@@ -145,6 +145,7 @@ def _combined(
         return [taken[np.argmax(heights) if name == "max" else np.argmin(heights)]], None
     if name == "rank":
         assert formula.anchor
+        heights = snapped(heights, np.abs(heights))
         own = np.flatnonzero(lanes.rows.codes[taken] == at[formula.anchor.position])
         if not len(own):
             raise gathering.nothing_found(formula)

@@ -63,6 +63,11 @@ class _Follower:
             return self.known[step]
         if step.definition not in self.reach and not arguments:
             return rational(step.value)
+        if self._is_varied(step):
+            # Under a `with`, one given value holds as it is. A judgement or a value by rating is carried over.
+            if step.definition.kind == "input" and step.entry and step.entry is self.varied.entry:
+                return UNKNOWN
+            raise NotSmooth
         if step.definition.is_projected or len(self.known) > _MOST_STEPS:
             raise NotSmooth
         if step.formula is None:
@@ -88,7 +93,15 @@ class _Follower:
             )
             met.update(fresh)
             pending += fresh
-        return self.varied in met
+        return any(map(self._is_varied, met))
+
+    def _is_varied(self, step: Step) -> bool:
+        """The varied cell has a step of its own in each run whose changes reach it."""
+        is_same_cell = step.definition is self.varied.definition and step.key == self.varied.key
+        return is_same_cell and step.origin != "with"
+
+    def _is_reached(self, formula: f.Formula) -> bool:
+        return any(isinstance(part, f.Read) and part.target in self.reach for part in f.walk(formula))
 
     def _require_fixed(self, formulas: Sequence[f.Formula | None], seen: Seen) -> None:
         parts = [part for formula in formulas if formula for part in f.walk(formula)]
@@ -134,12 +147,16 @@ class _Follower:
             case f.Fallback():
                 return self._expand(parts[found is not None], seen)
             case f.With() | f.Lag() if not isinstance(found, Gathering):
-                self._require_fixed([each.value for each in getattr(formula, "settings", ())], seen)
+                settings = getattr(formula, "settings", ())
+                # A value for each cell is evaluated without a trace.
+                if any(each.variables and self._is_reached(each.value) for each in settings):
+                    raise NotSmooth
+                self._require_fixed([each.value for each in settings], seen)
                 return self._expand(parts[0], seen)
             case f.Lag() | f.Aggregate() if isinstance(found, Gathering) and found.count is None:
                 self._require_fixed([formula.length], seen)
                 return self._gathered(formula, found, parts[0])
-        if any(isinstance(part, f.Read) and part.target in self.reach for part in f.walk(formula)):
+        if self._is_reached(formula):
             raise NotSmooth
         self._require_fixed([formula], seen)
         step = self.current[-1][0]

@@ -75,6 +75,11 @@ def test_a_deviation_needs_a_reason_and_is_listed(meth, deal):
     assert judgements == {"stress": {"value": 7, "status": "deviation", "reason": "Poor data"}}
 
 
+def test_an_input_that_no_result_reads_is_named(meth, deal):
+    assert meth("run", deal("floor = 3"), "--json").json["unread"] == ["floor"]
+    assert meth("run", deal("floor = 3"), "--json", "--show", "floors").json["unread"] == []
+
+
 def test_a_judgement_left_unset_is_listed(meth, deal):
     assert "3.50x  left at the midpoint (3.00x to 4.00x)" in meth("run", deal()).out
 
