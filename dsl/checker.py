@@ -85,6 +85,11 @@ def _read_outline(draft: Draft) -> None:
         while original.replaces:
             original = original.replaces
         draft.section_of[statement] = current[original.span.source]
+    for header in (each for each in draft.program.declarations if each.keyword == "methodology"):
+        if not model.document and header.span.source in draft.program.inherited:
+            model.document, model.published = (
+                "".join(header.texts(part)) for part in ("document", "published")
+            )
 
 
 def _whole_dimension(draft: Draft, statement: Statement) -> None:

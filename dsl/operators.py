@@ -185,7 +185,7 @@ def _remedy(formula: Formula, wanted: Type) -> str:
             return f"Write its unit, as in `{formula.span.text} {wanted}`.".replace(" percent", "%")
         if isinstance(formula, Constant) and wanted.per and not found.per and not money:
             return f"Write `{formula.span.text}{wanted.per}`."
-        if not money and times == [0, 0, -1]:
+        if not money and times in ([0, 0, -1], [0, 0, 1]) and "year" in found.per + wanted.per:
             return "For one month's worth of a yearly rate, write `* 1 month / 12 months per year`."
         if not money and times == [0, -1, 0]:
             return "For one month's worth of a monthly rate, write `* 1 month`."

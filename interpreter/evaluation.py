@@ -110,6 +110,7 @@ class Evaluation:
         """Read this last: a search that a later question needs may add to it."""
         told = [f"{doubt.cause} {doubt.remedy} ({doubt.place})" for doubt in self.facts.doubts]
         told += [str(finding) for finding in self.findings if finding.kind == "warning"]
+        told += self._choices_made_for_other_inputs()
         for result in self.outputs.values():
             bad = [
                 step
@@ -124,6 +125,32 @@ class Evaluation:
                 state = "holds" if formula.mode == "while" else "ceases to hold"
                 told.append(f"{step.title} is {value}, but {condition} {state} again by {again}.")
         return list(dict.fromkeys(told))
+
+    def _choices_made_for_other_inputs(self) -> list[str]:
+        """A number that the deal chose for AAA is no choice for the AA that `--set` asks about."""
+        told = []
+        for name in self.settings:
+            changed = self.model.find(name)
+            if changed is None or changed.type.kind != "label":
+                continue
+            for definition in (each for each in self.facts.entries if each in self.runs.reach(changed)):
+                for step in self.run.cells[definition].values():
+                    is_chosen = step.origin == "override" or (definition.kind, step.origin) == (
+                        "judgement",
+                        "given",
+                    )
+                    if (
+                        is_chosen
+                        and step.entry
+                        and not step.entry.label
+                        and step.entry.place.startswith(self.deal.path.name)
+                    ):
+                        value = show(step.value, definition.type)
+                        told.append(
+                            f"{step.title} keeps the deal's {value}, although it depends on `{name}`, which "
+                            f"is set otherwise here. Set it too, or give it for each {changed.type}."
+                        )
+        return told
 
     def _notices(self, *kinds: str) -> list[Finding]:
         return [

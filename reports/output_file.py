@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
 
 def inputs_of(evaluation: Evaluation) -> list[Path]:
-    return files_of(evaluation.deal)
+    """With the files that a Python caller gave in place of the deal's."""
+    read = (file.file for sheet in evaluation.facts.sheets.values() for file in sheet.files)
+    return [*files_of(evaluation.deal), *(evaluation.deal.path.parent / name for name in read)]
 
 
 def files_of(deal: Deal) -> list[Path]:

@@ -64,7 +64,7 @@ class _Follower:
         if step.definition not in self.reach and not arguments:
             return rational(step.value)
         if self._is_varied(step):
-            # Under a `with`, one given value holds as it is. A judgement or a value by rating is carried over.
+            # Under a `with`, a plain value holds. A judgement or a value by rating is carried over.
             if step.definition.kind == "input" and step.entry and step.entry is self.varied.entry:
                 return UNKNOWN
             raise NotSmooth

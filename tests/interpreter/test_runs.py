@@ -80,6 +80,14 @@ def test_an_input_that_no_result_reads_is_named(meth, deal):
     assert meth("run", deal("floor = 3"), "--json", "--show", "floors").json["unread"] == []
 
 
+def test_a_number_chosen_for_one_rating_is_not_silently_used_for_another(deal):
+    path = deal("floor = 3")
+    for inputs, count in (({"target_rating": "A"}, 1), ({"target_rating": "A", "floor": 2}, 0), ({}, 0)):
+        result = methlang.evaluate(path, inputs=inputs)
+        assert result["floor"] == inputs.get("floor", 3)
+        assert sum("Floor keeps the deal's 3.00x" in warning for warning in result.warnings) == count
+
+
 def test_a_judgement_left_unset_is_listed(meth, deal):
     assert "3.50x  left at the midpoint (3.00x to 4.00x)" in meth("run", deal()).out
 

@@ -61,6 +61,7 @@ def test_a_variant_replaces_a_table_and_keeps_the_original_and_the_reason(meth, 
         "We are stricter.",
     )
     assert meth("test", tmp_path / "house.meth").status == 0
+    assert load_model("house", tmp_path).document == "Base Criteria"
 
 
 def test_a_replacement_needs_a_reason(meth, write):

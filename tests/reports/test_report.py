@@ -239,3 +239,11 @@ def test_the_card_trust_example_recomputes_a_real_trusts_ratios(report, root, sh
             computed = result[f"{name}[{row['period_end'][:7]}]"] * 100
             assert computed == pytest.approx(float(row[header]), abs=0.011)
     assert "<svg" in report(folder / "deal.toml")
+
+
+def test_a_file_given_from_python_is_never_overwritten(write):
+    write("rules.meth", "data history by month\n  column sales: money\noutput sales")
+    history = write("history.md", "month,sales\n2025-01,1")
+    result = methlang.evaluate(write("deal.toml", 'methodology = "rules.meth"'), data={"history": history})
+    with pytest.raises(methlang.MethError, match="is an input"):
+        result.report(history)
