@@ -10,6 +10,7 @@ from methlang.dsl.tables import Range
 from methlang.interpreter.deals.entries import Entry
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.judgements import DEFAULTED, is_outside, published_range
+from methlang.interpreter.run import Run
 from methlang.interpreter.trace import Missing, Step
 
 
@@ -48,9 +49,7 @@ def reliance(evaluation: Evaluation) -> Reliance:
         for definition in in_order
         if definition.kind in ("input", "judgement") or definition in evaluation.facts.entries
     )
-    steps = [
-        step for definition in given for step in list(base.cells[definition].values()) if not step.missing
-    ]
+    steps = [step for definition in given for step in _steps_of(definition, base)]
     asked = used | {
         part.subject.target
         for definition in in_order
@@ -78,6 +77,16 @@ def reliance(evaluation: Evaluation) -> Reliance:
             if definition not in asked and not definition.role
         ],
     )
+
+
+def _steps_of(definition: Definition, base: Run) -> list[Step]:
+    """In the deal's own run; or, for what only a `with` reads, in the first run that read it."""
+    for run in (base, *base.runs.by_changes.values()):
+        cells = run.cells[definition] if run is base else run.cells.get(definition)
+        steps = [step for step in (cells or {}).values() if not step.missing and step.origin != "with"]
+        if steps:
+            return steps
+    return []
 
 
 def _judgement(step: Step) -> Judgement:

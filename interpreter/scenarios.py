@@ -14,7 +14,7 @@ from methlang.dsl.model import Definition
 from methlang.interpreter.arithmetic import DECIMALS
 from methlang.interpreter.gathering import Functions
 from methlang.interpreter.operations import undefined
-from methlang.interpreter.trace import Missing, Search, Seen, Step, Trial
+from methlang.interpreter.trace import Gathering, Item, Missing, Search, Seen, Step, Trial
 from methlang.interpreter.values import Key, Value, show
 
 if TYPE_CHECKING:
@@ -44,9 +44,12 @@ def changes_of(run: Run, seen: Seen, formula: f.With, at: Key) -> dict[Definitio
             changes[target] = evaluate(run, seen, (*exact, *[None] * len(setting.variables)))
             continue
         cells = []
+        found = seen[setting.target] = Gathering()
         for key in product(*map(run.labels, target.dimensions)):
+            item = Item(key)
             try:
-                cells.append((key, evaluate(run, {}, (*exact, *key))))
+                cells.append((key, evaluate(run, item.seen, (*exact, *key))))
+                found.items.append(item)
             except Missing as missing:
                 cells.append((key, missing))
         changes[target] = ByKey(tuple(cells))
@@ -196,4 +199,6 @@ class _Searcher:
         remedy = "There is no boundary in this range, so no number is given."
         missing = Missing("none", "E013", cause, remedy, self.formula)
         missing.in_brief = f"none: already at {first}" if holds == self.turned_when else f"none up to {last}"
+        if self.on_scale and not self.turned_when:
+            missing.in_brief = f"not even {first}"
         return missing

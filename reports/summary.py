@@ -8,6 +8,7 @@ from typing import Any
 
 from methlang.dsl.dates import month_text
 from methlang.dsl.diagnostics import listed, printable
+from methlang.dsl.units import MONEY
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.findings import TriggerState
 from methlang.interpreter.reliance import reliance
@@ -15,7 +16,7 @@ from methlang.interpreter.results import Result
 from methlang.interpreter.trace import Step
 from methlang.interpreter.values import plain
 from methlang.reports.columns import aligned
-from methlang.reports.phrases import NOT_ASSESSED, figure, judgement_words, title, trigger_words
+from methlang.reports.phrases import NOT_ASSESSED, figure, judgement_words, trigger_words
 
 FORMAT = 1
 
@@ -71,29 +72,29 @@ def as_text(evaluation: Evaluation, shown: Mapping[str, Result]) -> str:
     steps = [step for output in outputs for step in evaluation.outputs[output.definition].steps]
     states = [state for _, states in evaluation.triggers for state in states]
     assessed = [state for state in states if not state.breached.missing]
-    unassessed = dict.fromkeys(title(step) for step in steps if figure(step) == NOT_ASSESSED)
+    unassessed = dict.fromkeys(step.title for step in steps if figure(step) == NOT_ASSESSED)
     untested = [state.trigger.breached.about.label for state in states if state.breached.missing]
     unread = [f"`{definition.name}`" for definition, _ in relied_on.unread]
     trigger_rows = [
         [
-            state.breached.definition.about.label if state.is_projected else title(state.breached),
+            state.breached.definition.about.label if state.is_projected else state.breached.title,
             *trigger_words(state),
         ]
         for state in assessed
     ]
     to_check = [
-        [title(each.step), figure(each.step), judgement_words(each)]
+        [each.step.title, figure(each.step), judgement_words(each)]
         for each in relied_on.judgements
         if each.status != "chosen"
     ]
     to_check += [
-        [title(step), figure(step), f"overrides {figure(step.related[0])}: {_reason(step)}"]
+        [step.title, figure(step), f"overrides {figure(step.related[0])}: {_reason(step)}"]
         for step in relied_on.overrides
     ]
     blocks = [
         [evaluation.name, " · ".join(filter(None, context))],
         [finding.text for finding in evaluation.findings if finding.kind == "verdict"],
-        aligned([[title(step), figure(step)] for step in steps if figure(step) != NOT_ASSESSED], right={1}),
+        aligned(_results([step for step in steps if figure(step) != NOT_ASSESSED]), right={1}),
         aligned(
             [[step.name, figure(step, 2)] for result in shown.values() for step in result.steps], right={1}
         ),
@@ -107,11 +108,29 @@ def as_text(evaluation: Evaluation, shown: Mapping[str, Result]) -> str:
         [
             *(str(finding) for finding in evaluation.findings if finding.kind == "note"),
             *([f"Given, but read by no result: {listed(unread)}."] if unread else []),
+            *_unread_headers(evaluation),
             *([f"Not assessed: {listed(unassessed)}."] if unassessed else []),
             *([f"Triggers not assessed: {listed(dict.fromkeys(untested))}."] if untested else []),
         ],
     ]
     return printable("\n\n".join("\n".join(block) for block in blocks if block))
+
+
+def _results(steps: list[Step]) -> list[list[str]]:
+    """If one amount shows its cents, all do."""
+    amounts = [step for step in steps if step.definition.type == MONEY and not step.missing]
+    whole = [step for step in amounts if "." not in figure(step)]
+    padded = set(whole) if len(whole) < len(amounts) else set()
+    return [[step.title, figure(step) + ".00" * (step in padded)] for step in steps]
+
+
+def _unread_headers(evaluation: Evaluation) -> list[str]:
+    """A column under a header that nothing matches could be one that the methodology would have used."""
+    unread: dict[str, list[str]] = {}
+    for file in (file for sheet in evaluation.facts.sheets.values() for file in sheet.files):
+        read = {column.header for column in (*file.columns.values(), *file.other_columns.values())}
+        unread[file.file] = [header for header in unread.get(file.file, file.headers) if header not in read]
+    return [f"Not read in {file}: {listed(headers)}." for file, headers in unread.items() if headers]
 
 
 def _trigger(state: TriggerState) -> dict[str, Any]:

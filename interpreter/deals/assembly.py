@@ -71,7 +71,7 @@ class Assembly:
             else:
                 del facts.sheets[name]
             self.problems += sheet.problems
-            facts.doubts += [doubt for file in sheet.files for doubt in file.doubts]
+            facts.doubts += [doubt for file in sheet.files for doubt in file.doubts] + sheet.doubts
         self.has_data = len(self.problems) == earlier
 
     def settle_months(self, as_of: Any, place: str) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from methlang.dsl.diagnostics import Diagnostic
 from methlang.dsl.model import Definition, Dimension
 from methlang.interpreter.deals.labels import Rows
 from methlang.interpreter.deals.sheets import MOST_NAMED, Sheet
@@ -94,6 +95,12 @@ class RowSheet(Sheet):
                 )
                 self.report("D015", cause, f"Give each file a `{self.rows.name}` column.", file.file)
                 return np.full(file.row_count, -1)
+            if not is_first and count > 1:
+                cause = (
+                    f"With no `{self.rows.name}` column, its rows are matched to another table's by position."
+                )
+                remedy = f"Check that both are in one order, or give each a `{self.rows.name}` column."
+                self.doubts.append(Diagnostic("D015", cause, remedy, place=file.file, severity="warning"))
             return np.arange(file.row_count)
         codes, names = column.codes()
         for position in np.flatnonzero(codes < 0)[: MOST_NAMED + 1]:

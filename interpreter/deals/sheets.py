@@ -26,6 +26,7 @@ class Sheet:
         self.files = list(files.values())
         self.names = listed(file.file for file in self.files)
         self.problems: list[Diagnostic] = []
+        self.doubts: list[Diagnostic] = []
         self.dimensions = [key.dimension for key in table.keys]
         self.across = next(
             (column.across for column in table.columns if column.across and self.files[0].other_columns), None

@@ -114,3 +114,17 @@ def test_a_name_cannot_steer_the_terminal(meth, write):
     write("rules.meth", "rule one: number = 1\noutput one")
     printed = meth("run", write("deal.toml", 'name = "\\u001b[2JPool"\nmethodology = "rules.meth"')).out
     assert printed.startswith("\\x1b[2JPool")
+
+
+def test_a_header_that_nothing_reads_is_named(run):
+    history = HISTORY.replace("\n", ",Residual\n", 1)
+    assert "Not read in history.csv: Residual." in run(history=history).out
+
+
+def test_rows_matched_by_position_draw_a_warning(meth, write):
+    tables = "".join(f"data {name} by loan\n  key loan optional\n  column {name}_x: money\n" for name in "ab")
+    write("rules.meth", f"rows loan\n{tables}rule total: money = sum(a_x + b_x over loan)\noutput total")
+    for name in "ab":
+        write(f"{name}.csv", f"{name}_x\n1\n5")
+    deal = write("deal.toml", 'methodology = "rules.meth"\ndata = { a = "a.csv", b = "b.csv" }')
+    assert "by position" in meth("run", deal, "--json").json["warnings"][0]
