@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition
+from methlang.interpreter.differences.outlines import set_by
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.findings import TriggerState
 from methlang.interpreter.trace import Gathering, Step
@@ -192,6 +193,7 @@ def _spelling(formula: f.Formula | None) -> list[object]:
             type(part),
             len(f.parts_of(part)),
             part.target.name if isinstance(part, f.Read) else None,
+            [target.name for target in set_by(part)],
             part.variable.position if isinstance(part, f.Bound) else None,
             [getattr(part, name, None) for name in _SPELLING],
         )

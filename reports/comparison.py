@@ -16,7 +16,7 @@ from methlang.reports.columns import aligned
 from methlang.reports.formula.text import as_text as formula_text
 from methlang.reports.formula.working import working
 from methlang.reports.origins import citation_words, line_of, origin_words, run_words
-from methlang.reports.phrases import NOT_ASSESSED, figure, title, trigger_words
+from methlang.reports.phrases import NOT_ASSESSED, figure, trigger_words
 from methlang.reports.summary import FORMAT, results_of, triggers_of
 
 ABSENT = "–"
@@ -54,7 +54,7 @@ def heading(steps: Counterparts, comparison: Comparison) -> str:
     months = [month_text(part) for each, part in variables if each.type.kind == "month" and part != as_of]
     changes = run_words(step.run, by_label=True)
     return " ".join(
-        [title(step), *(f"in {month}" for month in months), *([f"with {changes}"] if changes else [])]
+        [step.title, *(f"in {month}" for month in months), *([f"with {changes}"] if changes else [])]
     )
 
 

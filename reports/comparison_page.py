@@ -11,14 +11,14 @@ from methlang.dsl.diagnostics import printable
 from methlang.interpreter.comparison import Comparison, Outcome, present
 from methlang.reports import comparison as words
 from methlang.reports.charts import as_svg
-from methlang.reports.document.assembly import DISCLAIMER
 from methlang.reports.document.parts import Chart, Curve, Grid, Line
 from methlang.reports.formula import mathml
 from methlang.reports.formula.digits import figure_of
 from methlang.reports.formula.working import working
 from methlang.reports.origins import citation_words, line_of
 from methlang.reports.page.workings import working_html
-from methlang.reports.templating import fill
+from methlang.reports.phrases import disclaimer
+from methlang.reports.templating import fill_html
 
 _TEMPLATES = Path(__file__).with_name("page") / "templates"
 _MOST_CHARTS = 4
@@ -34,7 +34,7 @@ def render(comparison: Comparison, warnings: list[str]) -> bytes:
         "currency": first.deal.content.currency,
         "charts": [(chart, _drawn(chart, number)) for number, chart in enumerate(_charts(comparison))],
         "warnings": warnings,
-        "disclaimer": DISCLAIMER,
+        "disclaimer": disclaimer(*(each.model for each in comparison.evaluations)),
         "words": words,
         "zip": zip,
         "shipped": lambda name: Markup((_TEMPLATES / name).read_text("utf-8")),
@@ -45,14 +45,8 @@ def render(comparison: Comparison, warnings: list[str]) -> bytes:
         "citation": citation_words,
         "line_of": line_of,
     }
-    page = fill(
-        _TEMPLATES / "comparison.html.j2", None, values, filters, autoescape=True, finalize=_printable
-    )
+    page = fill_html(_TEMPLATES / "comparison.html.j2", None, values, filters)
     return page.encode("utf-8", "backslashreplace")
-
-
-def _printable(value: object) -> object:
-    return printable(value) if type(value) is str else value
 
 
 def _charts(comparison: Comparison) -> list[Chart]:

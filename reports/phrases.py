@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from methlang.dsl.library import shipped_header, shipped_names
+from methlang.dsl.model import Model
 from methlang.dsl.tables import Range
 from methlang.interpreter.findings import TriggerState
 from methlang.interpreter.reliance import Judgement
@@ -40,6 +42,17 @@ def figure(step: Step | None, more_digits: int = 0) -> str:
 
 def title(step: Step) -> str:
     return step.title
+
+
+def disclaimer(*models: Model) -> str:
+    """A lender's own policy is no published document, and no agency has a part in it."""
+    agencies = {shipped_header(name).get("agency") for name in shipped_names()}
+    if any(model.agency in agencies or model.extends for model in models):
+        return (
+            "These figures are a model's reading of a published document. They are no agency's rating, "
+            "and no agency has reviewed or endorsed them."
+        )
+    return "These figures are a model's reading of the rules that it cites. They are no agency's rating."
 
 
 def trigger_words(state: TriggerState) -> TriggerWords:

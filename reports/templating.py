@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 
 from methlang.dsl.decoding import decode
-from methlang.dsl.diagnostics import Diagnostic, MethError
+from methlang.dsl.diagnostics import Diagnostic, MethError, printable
 from methlang.interpreter.deals.deal_file import read_bytes
 
 _MOST_TEMPLATE_BYTES = 20_000_000
@@ -50,3 +50,14 @@ def fill(
         cause = f"The template cannot be filled: {str(error).rstrip('.')} ({type(error).__name__})."
         remedy = "See `docs/reports.md` for its blocks and values."
         raise MethError(Diagnostic("R002", cause, remedy, place=place)) from None
+
+
+def fill_html(
+    shipped: Path, own: Path | None, values: Mapping[str, Any], filters: Mapping[str, Callable[..., Any]]
+) -> str:
+    """Whatever is not `Markup` is escaped, and its control characters are made visible."""
+    return fill(shipped, own, values, filters, autoescape=True, finalize=_printable)
+
+
+def _printable(value: object) -> object:
+    return printable(value) if type(value) is str else value

@@ -7,6 +7,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from methlang.commands.deal_arguments import add_settings
+from methlang.commands.output_names import ending_in
 from methlang.commands.run import BREACH
 from methlang.reports.formats import FORMATS
 
@@ -18,7 +19,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("-m", "--methodology", help="a shipped name or a .meth file, in place of each deal's")
     add_settings(parser)
     parser.add_argument(
-        "-o", "--output", metavar="FILE", type=_summary, help="write the summary as .html, .csv or .json"
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=ending_in(*_SUMMARIES),
+        help="write the summary as .html, .csv or .json",
     )
     parser.add_argument("--json", action="store_true", help="print JSON, for programs")
     parser.add_argument("--reports", metavar="FOLDER", type=Path, help="also write each deal's report here")
@@ -61,12 +66,6 @@ def execute(arguments: Namespace) -> int:
     for line in failed:
         print(printable(f"\n{line.file}:\n{line.data['error']}"), file=sys.stderr)
     return 1 if failed else BREACH * (arguments.fail_on_breach and any(line.breaches for line in lines))
-
-
-def _summary(text: str) -> Path:
-    if Path(text).suffix.lower() not in _SUMMARIES:
-        raise ArgumentTypeError("the file's name must end in .html, .csv or .json")
-    return Path(text)
 
 
 def _positive(text: str) -> int:

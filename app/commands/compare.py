@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from methlang.commands.deal_arguments import add_deal, warn
+from methlang.commands.output_names import page_name
 
 if TYPE_CHECKING:
     from methlang.interpreter.evaluation import Evaluation
@@ -25,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON, for programs")
     parser.add_argument(
-        "-o", "--output", metavar="FILE.html", type=_page, help="also write a page, with a chart"
+        "-o", "--output", metavar="FILE.html", type=page_name, help="also write a page, with a chart"
     )
     parser.set_defaults(refuse_usage=parser.error)
 
@@ -74,9 +75,3 @@ def _concluded(deal: Path, names: list[str], settings: dict[str, Any]) -> dict[s
             named = (each._replace(cause=f"Under `{name}`: {each.cause}") for each in error.diagnostics)
             raise MethError(*named) from None
     return evaluations
-
-
-def _page(text: str) -> Path:
-    if Path(text).suffix.lower() != ".html":
-        raise ArgumentTypeError("a comparison is written as HTML: end the name with .html")
-    return Path(text)

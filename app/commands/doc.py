@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from methlang.commands.deal_arguments import warn
+from methlang.commands.output_names import page_name
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("methodology", metavar="METHODOLOGY", help="a shipped name or a .meth file")
     parser.add_argument(
-        "-o", "--output", metavar="FILE", type=_output, help="by default, the methodology's name with .html"
+        "-o", "--output", metavar="FILE", type=page_name, help="by default, the methodology's name with .html"
     )
     parser.add_argument("--template", metavar="FILE", type=Path, help="a Jinja2 template, for a house style")
 
@@ -40,9 +41,3 @@ def execute(arguments: Namespace) -> int:
     )
     print(printable(f"Wrote {path}"))
     return 0
-
-
-def _output(text: str) -> Path:
-    if Path(text).suffix.lower() not in (".html", ".htm"):
-        raise ArgumentTypeError(f"the rule book is a page: end {text!r} with .html")
-    return Path(text)

@@ -59,7 +59,7 @@ class Review:
             found = review(draft.program, draft.model)
         fresh = [each for each in found if self._note(each.as_diagnostic(), each.example)]
         if not self._as_json:
-            sys.stderr.writelines(f"{each.as_diagnostic()}\n\n" for each in fresh)
+            sys.stderr.writelines(f"{each}\n\n" for each in _folded(fresh))
         self.passed(target, len(found))
 
     def passed(self, target: str, warnings: int = 0) -> None:
@@ -104,3 +104,16 @@ class Review:
             "end_column": end and end.column,
         }
         return self._findings.setdefault(repr(entry), entry) is entry
+
+
+def _folded(findings: list[Finding]) -> list[Diagnostic]:
+    """A draft cites nothing yet. Its many L006 take one warning, at the end, so as not to bury the others."""
+    from methlang.dsl.diagnostics import Diagnostic
+
+    uncited = [each for each in findings if each.code == "L006"]
+    if len(uncited) < 2:
+        return [each.as_diagnostic() for each in findings]
+    places = "".join(f"\n  --> {each.span}  {each.span.text}" for each in uncited)
+    cause = f"These {len(uncited)} have neither a source nor a reading.{places}"
+    together = Diagnostic("L006", cause, uncited[0].remedy, severity="warning")
+    return [*(each.as_diagnostic() for each in findings if each.code != "L006"), together]

@@ -7,6 +7,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from methlang.commands.deal_arguments import add_deal, collect_from_now, opened
+from methlang.commands.output_names import page_name
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--scenarios", metavar="FILE", type=Path, help="a table with a column for each input")
     parser.add_argument("--json", action="store_true", help="print JSON, for programs")
     parser.add_argument(
-        "-o", "--output", metavar="FILE.html", type=_page, help="also write a page with charts"
+        "-o", "--output", metavar="FILE.html", type=page_name, help="also write a page with charts"
     )
 
 
@@ -58,9 +59,3 @@ def _axis(text: str) -> tuple[str, list[str]]:
     if not values.strip():
         raise ArgumentTypeError(f"write NAME=VALUE,VALUE, not {text!r}")
     return name.strip(), [value.strip() for value in values.split(",")]
-
-
-def _page(text: str) -> Path:
-    if not text.lower().endswith(".html"):
-        raise ArgumentTypeError("the file's name must end in .html")
-    return Path(text)

@@ -14,7 +14,7 @@ from methlang.interpreter.trace import Step
 from methlang.interpreter.values import digits_to_tell_apart, plain, show
 from methlang.reports.formula.notation import notation
 from methlang.reports.formula.text import as_text
-from methlang.reports.phrases import figure, title
+from methlang.reports.phrases import figure
 
 FORMAT = 1
 WIDTH = 110
@@ -49,7 +49,7 @@ def arrow(old: Step | None, new: Step | None) -> str:
 
 def heading(figures: Figures) -> list[str]:
     change, kind = figures.change, figures.subject.definition.type
-    line = f"{title(figures.subject)}: {arrow(figures.old, figures.new)}"
+    line = f"{figures.subject.title}: {arrow(figures.old, figures.new)}"
     lacking = [step for step in (figures.old, figures.new) if step and step.missing]
     reasons = wrapped(why_not(lacking[0]), "  ") if len(lacking) == 1 else []
     return [f"{line} ({signed(change, kind)})" if change else line, *reasons]

@@ -15,12 +15,9 @@ from methlang.reports.document.inputs import arguments, data_sources, hashes, in
 from methlang.reports.document.parts import Document, Grid, Statement, Verdict
 from methlang.reports.document.sections import Outline, every_rule, shown_cells
 from methlang.reports.document.verdict import verdict
+from methlang.reports.phrases import disclaimer
 from methlang.version import VERSION
 
-DISCLAIMER = (
-    "These figures are a model's reading of a published document. They are no agency's rating, "
-    "and no agency has reviewed or endorsed them."
-)
 _MOST_TABLE_CELLS = 22_000
 _LONGEST_VERDICT_GRID = 20
 
@@ -77,7 +74,7 @@ def document(evaluation: Evaluation) -> Document:
         [Statement(reason, part) for part, reason in model.omissions],
         hashes(evaluation),
         VERSION,
-        DISCLAIMER,
+        disclaimer(model),
         cells.held,
     )
 

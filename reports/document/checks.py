@@ -15,7 +15,7 @@ from methlang.reports.document.parts import ChecklistPart, Checks, Statement
 from methlang.reports.formula.digits import figure_of
 from methlang.reports.formula.layout import Figure
 from methlang.reports.origins import citation_words, in_words, line_of, origin_words
-from methlang.reports.phrases import NOT_ASSESSED, figure, judgement_words, title
+from methlang.reports.phrases import NOT_ASSESSED, figure, judgement_words
 
 _MOST_FAULTS = 8
 
@@ -102,7 +102,7 @@ def _item(step: Step) -> Statement:
 
 
 def _about(step: Step, text: str) -> Statement:
-    return Statement(text, title(step), figure_of(step))
+    return Statement(text, step.title, figure_of(step))
 
 
 def _sentence(words: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition, Dimension
 from methlang.interpreter.run import Run
 from methlang.interpreter.trace import Step
@@ -58,7 +59,9 @@ class Outline:
         self.used = [
             each
             for each in self.model.definitions.values()
-            if (each in shown or each in on_arrays) and each.kind not in ("input", "column")
+            if (each in shown or each in on_arrays)
+            and each.kind not in ("input", "column")
+            and not _is_plain_end(each)
         ]
         self._family: dict[str, list[Definition]] = {}
         for each in self.used:
@@ -144,6 +147,11 @@ class Outline:
             return Rule(definition, notation(formula) if formula else None, None, None, [], [])
         worked = self.cells.open(step)
         return Rule(definition, worked.names, worked, _neighbours(step), [], [])
+
+
+def _is_plain_end(definition: Definition) -> bool:
+    """A sequence's first or last label is a rule that nobody wrote, and says nothing unless worked out."""
+    return definition.role == "end" and isinstance(definition.formulas["value"], f.Constant | f.Read)
 
 
 def every_rule(rules: list[Rule]) -> Iterator[Rule]:

@@ -12,7 +12,7 @@ from methlang.reports.document.grids import grid_along, of_one_rule, transposed
 from methlang.reports.document.parts import Grid, Statement, TriggerLine, Verdict
 from methlang.reports.formula.digits import figure_of
 from methlang.reports.formula.layout import Figure
-from methlang.reports.phrases import NOT_ASSESSED, figure, title, trigger_words
+from methlang.reports.phrases import NOT_ASSESSED, figure, trigger_words
 
 _MOST_ACROSS = 6
 
@@ -28,7 +28,7 @@ def verdict(evaluation: Evaluation) -> Verdict:
             continue
         if not result.positions:
             [step] = result.steps
-            (headlines if output.is_headline else results).append(Statement("", title(step), figure_of(step)))
+            (headlines if output.is_headline else results).append(Statement("", step.title, figure_of(step)))
         elif len(result.positions) == 1:
             by_axis.setdefault(output.definition.dimensions[result.positions[0]], []).extend(result.steps)
         else:
@@ -62,7 +62,7 @@ def _trigger_line(state: TriggerState) -> TriggerLine:
         return Figure(text, step.value, step.definition.type, step) if text and step else None
 
     return TriggerLine(
-        breached.definition.about.label if state.is_projected and not breached.key[1:] else title(breached),
+        breached.definition.about.label if state.is_projected and not breached.key[1:] else breached.title,
         Figure(words.status, breached.value, TEXT, breached),
         bool(breached.value),
         worded(words.tested, state.tested),

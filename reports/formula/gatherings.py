@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from methlang.dsl import formulas as f
-from methlang.dsl.units import COUNT, NUMBER
+from methlang.dsl.units import COUNT, NUMBER, PERCENT, Type
 from methlang.interpreter.operations import height
 from methlang.interpreter.trace import Fitting, Gathering, Item, Step
 from methlang.interpreter.values import show
@@ -28,7 +28,8 @@ _MOST_LISTED = 5
 def gathered(outer: Substitution, formula: f.Aggregate, found: Gathering) -> Node:
     if formula.length:
         outer.length("the window is", formula.length)
-    result, items = value_figure(found.value, formula.type), found.sample()
+    kind = _shown_as(outer, formula)
+    result, items = value_figure(found.value, kind), found.sample()
     count = len(items) if found.count is None else found.count
     if not count:
         result.caption = "none"
@@ -48,7 +49,7 @@ def gathered(outer: Substitution, formula: f.Aggregate, found: Gathering) -> Nod
             position, Listing(notation(formula), _caption(formula, found, which), listed, result)
         )
     if not is_written_out:
-        return value_figure(found.value, formula.type)
+        return value_figure(found.value, kind)
     figures = [
         Figure(each.result.text, item.value, each.result.kind, each.result.step, each.label)
         for item, each in zip(items, listed, strict=True)
@@ -75,9 +76,21 @@ def fitted(outer: Substitution, formula: f.Fit, found: Fitting) -> Node:
     return value_figure(found.value, formula.type)
 
 
+def _shown_as(outer: Substitution, formula: f.Formula) -> Type:
+    """Money over money has no style of its own."""
+    core = formula
+    while isinstance(core, f.Aggregate) and core.function != "rank":
+        core = core.body
+    is_ratio = formula.type == NUMBER and isinstance(core, f.Binary) and core.operator == "/"
+    return PERCENT if is_ratio and outer.is_percent else formula.type
+
+
 def _listed(outer: Substitution, formula: f.Aggregate, item: Item) -> ListedItem:
     assert formula.variable
-    inner, result = Substitution(item.seen, outer.run, outer), value_figure(item.value, formula.body.type)
+    inner, result = (
+        Substitution(item.seen, outer.run, outer),
+        value_figure(item.value, _shown_as(outer, formula.body)),
+    )
     if formula.where:
         inner.test(formula.where, "counts, since")
     numbers = inner.line(formula.body, result)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from methlang.dsl import formulas as f
 from methlang.dsl.units import NUMBER, TEXT, YES_NO
 from methlang.interpreter.run import Run
-from methlang.interpreter.trace import Gathering, Missing, Search, Seen, Step
+from methlang.interpreter.trace import Gathering, Missing, Search, Seen, Step, steps_in
 from methlang.interpreter.values import Value, digits_to_tell_apart, show
 from methlang.reports.formula import layout as lay
 from methlang.reports.formula import notation as names
@@ -52,6 +52,8 @@ class Substitution:
         self.listings: list[Listing] = outer.listings if outer else []
         self.read: list[Step] = outer.read if outer else []
         """The cells that stand in the lines, in order."""
+        self.is_percent: bool = outer.is_percent if outer else False
+        """Whether the rule is a percent, as the ratios that it goes over then are."""
         self.nesting: int = outer.nesting + 1 if outer else 0
 
     def line(self, formula: f.Formula, result: Figure) -> Node:
@@ -212,6 +214,7 @@ class Substitution:
             value = run.changes[target] if target in run.changes else run.step(target).value
             if hasattr(value, "cells"):
                 self.asides.append(Aside("with", names.setting(each.target, names.notation(each.value))))
+                self.read += steps_in({each.target: self.seen.get(each.target)})
                 continue
             result = value_figure(value, target.type)
             numbers = self.line(each.value, result)

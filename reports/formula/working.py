@@ -36,6 +36,7 @@ def working(step: Step) -> Working:
     formula, result = step.formula, figure_of(step)
     names = _notation(formula) if formula else None
     substitution = Substitution(step.seen, step.run)
+    substitution.is_percent = step.definition.type.style == "percent"
     if step.missing:
         return _without_value(step, names, substitution)
     numbers = substitution.line(formula, result) if formula else None

@@ -8,22 +8,10 @@ from typing import Any
 
 from markupsafe import Markup
 
-from methlang.dsl.diagnostics import printable
-from methlang.reports.templating import fill
+from methlang.reports.templating import fill_html
 from methlang.version import VERSION
 
 
 def plain_page(template: Path, values: Mapping[str, Any]) -> str:
     style = Markup(template.with_name("report.css").read_text("utf-8"))
-    return fill(
-        template,
-        None,
-        {**values, "style": style, "version": VERSION},
-        {},
-        autoescape=True,
-        finalize=_printable,
-    )
-
-
-def _printable(value: object) -> object:
-    return printable(value) if type(value) is str else value
+    return fill_html(template, None, {**values, "style": style, "version": VERSION}, {})

@@ -19,7 +19,7 @@ from methlang.reports.origins import context_words, in_words, line_of
 from methlang.reports.page.links import Links, cell_data
 from methlang.reports.page.workings import names_html, working_html
 from methlang.reports.record.embedding import page_record, with_record
-from methlang.reports.templating import fill
+from methlang.reports.templating import fill_html
 
 TEMPLATES = Path(__file__).with_name("templates")
 _TYPED = re.compile(r"`([^`]+)`")
@@ -94,8 +94,4 @@ def page(report: Document, template: Path | None = None) -> str:
         "cell_data": Markup(cell_data(report, links)),
         "shipped": lambda name: Markup((TEMPLATES / Path(name).name).read_text("utf-8")),
     }
-    return fill(TEMPLATES / "report.html.j2", template, values, filters, autoescape=True, finalize=_printable)
-
-
-def _printable(value: object) -> object:
-    return printable(value) if type(value) is str else value
+    return fill_html(TEMPLATES / "report.html.j2", template, values, filters)

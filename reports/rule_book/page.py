@@ -8,12 +8,11 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from methlang.dsl.diagnostics import printable
 from methlang.dsl.model import Definition
 from methlang.reports.formula import layout, mathml
 from methlang.reports.origins import in_words, line_of
 from methlang.reports.rule_book.book import Book
-from methlang.reports.templating import fill
+from methlang.reports.templating import fill_html
 from methlang.version import VERSION
 
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -52,11 +51,5 @@ def render(book: Book, template: Path | None = None) -> bytes:
     }
     styles = Markup("\n".join(path.read_text("utf-8") for path in _STYLES))
     values = {"book": book, "styles": styles, "version": VERSION}
-    text = fill(
-        _TEMPLATES / "rule_book.html.j2", template, values, filters, autoescape=True, finalize=_printable
-    )
+    text = fill_html(_TEMPLATES / "rule_book.html.j2", template, values, filters)
     return text.encode("utf-8", "backslashreplace")
-
-
-def _printable(value: object) -> object:
-    return printable(value) if type(value) is str else value

@@ -14,7 +14,7 @@ from methlang.interpreter.what_if.questions import Sensitivity
 from methlang.interpreter.what_if.sensitivity import Corner, Effect, Grid
 from methlang.interpreter.what_if.variation import Cell
 from methlang.reports.columns import aligned
-from methlang.reports.phrases import figure, title
+from methlang.reports.phrases import figure
 from methlang.reports.summary import FORMAT
 
 NO_RESULT = "no result"
@@ -53,7 +53,7 @@ def blocks(answer: Sensitivity) -> list[Block]:
 
 
 def as_text(answer: Sensitivity) -> str:
-    lines = [f"{title(answer.result)}: {figure(answer.result, 2)}"]
+    lines = [f"{answer.result.title}: {figure(answer.result, 2)}"]
     for block in blocks(answer):
         figures = range(1, len(block.rows[0]) - (block.kind in ("ranking", "corners")))
         lines += [
@@ -125,7 +125,7 @@ def _result(answer: Sensitivity, value: Value) -> str:
 
 def _settings(answer: Sensitivity, corner: Corner) -> str:
     return listed(
-        f"{title(_step(answer, cell))} is {show(value, cell.definition.type)}"
+        f"{_step(answer, cell).title} is {show(value, cell.definition.type)}"
         for cell, value in corner.values.items()
     )
 
@@ -137,13 +137,13 @@ def _ranking(answer: Sensitivity) -> Block:
             (_shown(value, effect.step), _result(answer, outcome.value))
             for value, outcome in zip(effect.tried, effect.outcomes, strict=True)
         ]
-        rows.append([title(effect.step), figure(effect.step), *sides[0], *sides[1], _slope(answer, effect)])
+        rows.append([effect.step.title, figure(effect.step), *sides[0], *sides[1], _slope(answer, effect)])
         causes = [
             (side[0], outcome.cause)
             for side, outcome in zip(sides, effect.outcomes, strict=True)
             if outcome.cause
         ]
-        remarks += [f"{title(effect.step)} at {value}: {cause}" for value, cause in causes[:1]]
+        remarks += [f"{effect.step.title} at {value}: {cause}" for value, cause in causes[:1]]
     return Block("ranking", "Inputs, by their effect", rows, remarks)
 
 
@@ -170,11 +170,11 @@ def _grid(answer: Sensitivity, grid: Grid) -> Block:
         [label, *results[number * len(heads) : (number + 1) * len(heads)]]
         for number, label in enumerate(labels[0])
     ]
-    heading = f"By {title(down)}" + (f" (down) and {title(across[0])} (across)" if across else "")
+    heading = f"By {down.title}" + (f" (down) and {across[0].title} (across)" if across else "")
     return Block(
         "grid",
         heading,
-        [[title(down), *heads], *rows],
+        [[down.title, *heads], *rows],
         list(dict.fromkeys(each.cause for each in grid.outcomes if each.cause))[:5],
     )
 
@@ -203,4 +203,6 @@ def _scenarios(answer: Sensitivity) -> Block:
             f"These are the first {len(shown)} of {len(values):,}, "
             f"of which {len(causes):,} have no result. `--json` gives all."
         )
-    return Block("scenarios", "Scenarios", [["Scenario", *map(title, steps), "Result"], *rows], remarks)
+    return Block(
+        "scenarios", "Scenarios", [["Scenario", *(step.title for step in steps), "Result"], *rows], remarks
+    )
