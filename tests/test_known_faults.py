@@ -1,5 +1,7 @@
 """Faults that tools of this kind are known for, where they cross from a file to a printed figure."""
 
+import math
+
 import pytest
 
 import methlang
@@ -195,3 +197,29 @@ def test_a_with_on_another_input_is_another_formula(meth, write):
     )
     found = meth("compare", write("deal.toml", ""), "-m", one, "-m", other, "--json").json["differences"]
     assert found[0]["kind"] == "formula"
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "max((amount * share + unknown) / 1 money over invoice) otherwise 0",
+        "max(share over last window) otherwise 0",
+        "(solve trial from 0 to 9 until trial * share * unknown > 1) otherwise 0",
+        "1 / (share - (10% + 20%))",
+    ],
+)
+def test_a_scenario_has_no_number_where_a_plain_run_has_none(deal, formula):
+    rules = f"""{LEDGER}
+data history by month
+  column sales: money
+input share: percent
+  default 50%
+input unknown: money
+input window: months
+input trial: number
+rule x[month]: number = {formula}
+headline share
+"""
+    path = deal(rules, ledger=ledger(["1"]), history="month,sales\n2025-01,1")
+    [value] = methlang.evaluate(path).scenarios("x", {"share": ["30%"]})
+    assert math.isnan(value)
