@@ -24,6 +24,12 @@ from methlang.reports.book import Line, failed_line, line_of
 from methlang.reports.output_file import files_of
 
 _MOST_IN_A_SHARE = 20
+_MOST_PROCESSES = 61
+"""Windows allows no more."""
+_KILLED = (
+    "Its process ended, perhaps for want of memory. "
+    'A script must call `batch` under `if __name__ == "__main__":`.'
+)
 
 
 class Order(NamedTuple):
@@ -96,7 +102,7 @@ def deal_files(folder: Path) -> list[Path]:
 
 def evaluate_book(order: Order, jobs: int | None = None) -> list[Line]:
     paths = deal_files(order.folder)
-    jobs = min(jobs or os.cpu_count() or 1, len(paths))
+    jobs = min(jobs or os.cpu_count() or 1, len(paths), _MOST_PROCESSES)
     size = max(1, min(_MOST_IN_A_SHARE, len(paths) // (4 * jobs)))
     shares = [paths[start : start + size] for start in range(0, len(paths), size)]
     results = _in_this_process(order, shares) if jobs == 1 else _in_processes(order, shares, jobs)
@@ -132,9 +138,7 @@ def _alone(order: Order, path: Path) -> Line:
         with ProcessPoolExecutor(1, _context(), _start, (order,)) as pool:
             return pool.submit(_lines, [path]).result()[0]
     except BrokenProcessPool:
-        return failed_line(
-            path.relative_to(order.folder).as_posix(), "Its process was killed, perhaps for want of memory."
-        )
+        return failed_line(path.relative_to(order.folder).as_posix(), _KILLED)
 
 
 def _context() -> Any:

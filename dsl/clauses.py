@@ -96,6 +96,9 @@ def arrange(declaration: Statement) -> None:
         else:
             words = listed((f"`{word}`" for word in clause_words(declaration.keyword)), "or", most=20)
             remedy = f"`{declaration.keyword}` takes {words or 'no clauses'}."
+            for holder in CLAUSES[declaration.keyword]:
+                if clause.keyword in _INNER_CLAUSES.get(holder, ()):
+                    remedy = f"Put it below the `{holder}` that it is about."
             raise error_at(clause.span, "S005", f"{_named(clause)} does not belong here.", remedy)
         if clause.keyword not in _REPEATABLE and owner.find(clause.keyword):
             raise error_at(clause.span, "S006", f"{_named(clause)} stands twice.", "Keep one.")

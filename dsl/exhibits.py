@@ -13,7 +13,7 @@ def declare_outputs(draft: Draft, statement: Statement) -> None:
     for name in statement.names:
         with draft.collecting():
             definition = _shown(draft, name)
-            if any(dimension.kind == "rows" for dimension in definition.dimensions):
+            if definition.is_by_row:
                 raise error_at(name, "U005", "An output cannot vary by row.", "Show it in a `schedule`.")
             if any(output.definition is definition for output in draft.model.outputs):
                 raise error_at(name, "N002", f"`{name.text}` is already an output.", "Remove one.")

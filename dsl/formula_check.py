@@ -242,7 +242,7 @@ def _settings(scope: Scope, settings: list[f.Setting]) -> list[f.Setting]:
         name = setting.target
         assert isinstance(name, f.Name)
         target = scope.target(name)
-        by_row = any(dimension.kind == "rows" for dimension in target.dimensions)
+        by_row = target.is_by_row
         if target.kind in ("table", "function") or target.role in ("data", "deal") or name.indexes or by_row:
             cause = "`with` sets a whole input, judgement, column or rule that does not vary by row."
             raise error_at(name.span, "U007", cause, "To change one cell, use `if` in the new value.")

@@ -127,6 +127,10 @@ class Definition:
         return [variable.dimension for variable in self.variables if variable.dimension]
 
     @property
+    def is_by_row(self) -> bool:
+        return any(dimension.kind == "rows" for dimension in self.dimensions)
+
+    @property
     def is_projected(self) -> bool:
         for variable in self.variables:
             if variable.dimension and variable.dimension.kind == "projection":

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
+from operator import eq, ge, gt, le, lt, ne
+from typing import Any
 
 from methlang.dsl import units
 from methlang.dsl.diagnostics import Diagnostic, Mark, MethError, error_at
@@ -25,6 +28,7 @@ AGGREGATES = (
     "all",
     "rank",
 )
+COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 _SIGNATURES = {
     "sqrt": (NUMBER, NUMBER),
     "exp": (NUMBER, NUMBER),

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import types
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import sympy
 
 from methlang.dsl import formulas as f
 from methlang.interpreter import nodes
-from methlang.interpreter.lowering import Expr
+from methlang.interpreter.lowering import SMOOTH_FUNCTIONS, Expr, rational
 from methlang.interpreter.trace import Gathering, Item, Seen, Step
 
 if TYPE_CHECKING:
@@ -63,7 +62,7 @@ class _Deviation(Function):  # type: ignore[misc]
 Greatest = types.new_class("max", (_Extreme,))
 Least = types.new_class("min", (_Extreme,), exec_body=lambda members: members.update(sign=-1))
 Deviation = types.new_class("stdev", (_Deviation,))
-_PLAIN = {"sqrt": sympy.sqrt, "exp": sympy.exp, "ln": sympy.log, "abs": sympy.Abs, "power": sympy.Pow}
+_PLAIN = {**SMOOTH_FUNCTIONS, "abs": sympy.Abs}
 
 
 class ClosedForm(NamedTuple):
@@ -160,7 +159,7 @@ class _Expander:
                 finally:
                     self.arguments = own
             case nodes.Current():
-                return _rational(found)
+                return rational(found)
             case nodes.Quotient():
                 return self.expand(parts[0], seen, depth) / self.expand(parts[1], seen, depth)
             case nodes.Extreme() if isinstance(formula, f.Call):
@@ -180,7 +179,7 @@ class _Expander:
 
     def combine(self, formula: f.Formula, items: Sequence[Item], values: list[Expr], depth: int) -> Expr:
         name = formula.function if isinstance(formula, f.Aggregate) else "sum"
-        weights = [_rational(item.share) for item in items]
+        weights = [rational(item.share) for item in items]
         if isinstance(formula, f.Aggregate) and formula.weight:
             weights = [
                 share * self.formula(formula.weight, item.seen, depth)
@@ -200,7 +199,3 @@ class _Expander:
 
 def _extreme(name: str, values: list[Expr]) -> Expr:
     return (Greatest if name == "max" else Least)(*values) if values[1:] else values[0]
-
-
-def _rational(number: Any) -> Expr:
-    return sympy.Rational(*Fraction(number).as_integer_ratio())

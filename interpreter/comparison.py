@@ -8,7 +8,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from methlang.dsl import formulas as f
-from methlang.dsl.model import Definition
 from methlang.interpreter.differences.outlines import set_by
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.findings import TriggerState
@@ -85,7 +84,7 @@ def _outcomes(evaluations: list[Evaluation]) -> list[Outcome]:
 
 def _cells_named(evaluation: Evaluation, name: str) -> dict[Hashable, Step]:
     definition = evaluation.model.definitions.get(name)
-    if definition is None or definition.kind in ("function", "table") or _has_rows(definition):
+    if definition is None or definition.kind in ("function", "table") or definition.is_by_row:
         return {}
     return {_identity(step): step for step in evaluation.result(definition).steps}
 
@@ -149,14 +148,10 @@ def _behind_rows(step: Step) -> Iterable[Step]:
         return
     pending = list(step.definition.uses)
     for definition in pending:
-        if _has_rows(definition):
+        if definition.is_by_row:
             pending += [used for used in definition.uses if used not in pending]
         elif not definition.variables:
             yield from step.run.cells[definition].values()
-
-
-def _has_rows(definition: Definition) -> bool:
-    return any(dimension.kind == "rows" for dimension in definition.dimensions)
 
 
 def _identity(step: Step) -> Hashable:

@@ -114,7 +114,7 @@ def notice_findings(run: Run, notice: Notice) -> list[Finding]:
         message = run.step(notice.message, key) if step.value else None
         failed = next((each for each in (step, message) if each and each.missing), None)
         if message and not failed:
-            place = first_place(step) if notice.every_month or _has_rows(notice.applies) else ""
+            place = first_place(step) if notice.every_month or notice.applies.is_by_row else ""
             if len(findings) < _MOST_NAMED or notice.kind == "verdict":
                 findings.append(Finding(notice.kind, message.value, step, message, place))
             else:
@@ -136,10 +136,6 @@ def notice_findings(run: Run, notice: Notice) -> list[Finding]:
     if more:
         findings[-1] = findings[-1]._replace(text=f"{findings[-1].text} There are {more:,} more like it.")
     return findings
-
-
-def _has_rows(definition: Definition) -> bool:
-    return any(dimension.kind == "rows" for dimension in definition.dimensions)
 
 
 def _candidates(run: Run, definition: Definition, axes: list[Any]) -> list[tuple[Key, bool]]:

@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 
 from methlang.dsl import formulas as f
 from methlang.interpreter import arithmetic, nodes
-from methlang.interpreter.lowering import Expr
+from methlang.interpreter.lowering import SMOOTH_FUNCTIONS, Expr
 from methlang.interpreter.trace import Fitting, Item, Missing, Seen
 from methlang.interpreter.values import Key, Value
 
@@ -24,7 +24,6 @@ _MOST_EVALUATIONS = 500
 _WORST_CONDITION = 1e6
 _DIGITS = 9
 """A parameter is cut to these, so that one machine's last bits do not reach the report."""
-_SMOOTH = {"sqrt": sympy.sqrt, "exp": sympy.exp, "ln": sympy.log, "power": sympy.Pow}
 
 
 def fit(run: Run, seen: Seen, formula: f.Fit, at: Key) -> Value:
@@ -149,12 +148,12 @@ class _Curve:
                 return unknown[formula.variable]
             case f.Binary(operator="/"):
                 return inner(parts[0]) / inner(parts[1])
-            case f.Call() | f.Binary() if slot.operation in _SMOOTH:
+            case f.Call() | f.Binary() if slot.operation in SMOOTH_FUNCTIONS:
                 operands = [inner(part) for part in parts]
                 return (
                     sympy.S.Zero
                     if slot.operation == "power" and operands[0] == 0
-                    else _SMOOTH[slot.operation](*operands)
+                    else SMOOTH_FUNCTIONS[slot.operation](*operands)
                 )
             case f.Cases() if all(map(is_known, formula.conditions)):
                 taken = next((number for number, each in enumerate(formula.conditions) if value(each)), -1)

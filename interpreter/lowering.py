@@ -14,6 +14,14 @@ from methlang.interpreter import nodes
 Expr = Any
 
 
+SMOOTH_FUNCTIONS = {"sqrt": sympy.sqrt, "exp": sympy.exp, "ln": sympy.log, "power": sympy.Pow}
+"""The built-ins that SymPy has forms and derivatives of."""
+
+
+def rational(number: Any) -> Expr:
+    return sympy.Rational(*Fraction(number).as_integer_ratio())
+
+
 class Slot(NamedTuple):
     formula: f.Formula
     operation: str = ""
@@ -41,7 +49,7 @@ class Lowering:
         slot, parts = Slot(formula), f.parts_of(formula)
         match formula:
             case f.Constant(value=Fraction() as number):
-                return sympy.Rational(number.numerator, number.denominator)
+                return rational(number)
             case f.Chain() if formula.operators[0] in "+-":
                 return self._sum(formula)
             case f.Unary(operator="-"):

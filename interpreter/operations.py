@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Model
+from methlang.dsl.operators import COMPARISONS
 from methlang.dsl.units import Type
 from methlang.interpreter import arithmetic
 from methlang.interpreter.trace import Compared, Missing, Seen
@@ -16,15 +16,6 @@ from methlang.interpreter.values import Key, Value, digits_to_tell_apart, show
 if TYPE_CHECKING:
     from methlang.interpreter.lowering import Slot
     from methlang.interpreter.run import Run
-
-COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 
 
 def height(model: Model, kind: Type) -> Callable[[Value], Value]:

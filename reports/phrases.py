@@ -40,10 +40,6 @@ def figure(step: Step | None, more_digits: int = 0) -> str:
     return show(step.value, step.definition.type, more_digits)
 
 
-def title(step: Step) -> str:
-    return step.title
-
-
 def disclaimer(*models: Model) -> str:
     """A lender's own policy is no published document, and no agency has a part in it."""
     agencies = {shipped_header(name).get("agency") for name in shipped_names()}

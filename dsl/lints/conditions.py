@@ -14,15 +14,8 @@ from typing import Any, NamedTuple
 
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition, Model
+from methlang.dsl.operators import COMPARISONS
 
-_COMPARISONS = {
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 _BOUNDS = {"low": operator.ge, "above": operator.gt, "high": operator.le}
 _MOST_TRIES = 2_000
 
@@ -94,7 +87,7 @@ class Prover:
                 if formula.left.type.kind == "label":
                     labels = self._model.dimensions[formula.left.type.dimension].labels
                     left, right = -labels.index(left), -labels.index(right)
-                return bool(_COMPARISONS[formula.operator](left, right))
+                return bool(COMPARISONS[formula.operator](left, right))
         return bool(self._value(formula, known))
 
     def _is_understood(self, comparison: f.Binary) -> bool:

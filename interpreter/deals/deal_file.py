@@ -77,6 +77,9 @@ class DealFile(_Table):
 _INNER_TABLES: dict[str, type[_Table]] = {"data": DataSource, "overrides": Override, "checklists": Answer}
 
 
+_SECTIONS = ("inputs", "inputs_for", "overrides", "checklists", "data")
+
+
 class Deal(NamedTuple):
     content: DealFile
     path: Path
@@ -124,7 +127,7 @@ def read_sound_parts(path: Path) -> tuple[Deal, list[Diagnostic], set[str]]:
         problems = [_invalid(path.name, text, problem) for problem in error.errors()[:_MOST_TOLD]]
         for section, *inner in (problem["loc"] for problem in error.errors()):
             unread.update(map(str, (section, *inner[:1])))
-            if inner and isinstance(tree.get(str(section)), dict):
+            if inner and section in _SECTIONS and isinstance(tree.get(str(section)), dict):
                 tree[str(section)].pop(inner[0], None)
             else:
                 tree.pop(str(section), None)
@@ -214,6 +217,7 @@ def _not_toml(file: str, text: str, error: Exception) -> Diagnostic:
 
 def _invalid(file: str, text: str, problem: Any) -> Diagnostic:
     keys = tuple(str(key) for key in problem["loc"])
+    keys = keys if keys[0] in _SECTIONS else keys[:1]  # What follows names a member of a union.
     place = _place(file, text, keys)
     if problem["type"] == "extra_forbidden":
         table = (

@@ -51,7 +51,8 @@ def aggregate(lanes: Lanes, formula: f.Aggregate, at: Key) -> Lane:
             lanes, formula, here, gathering.domain(lanes.run, formula, moved(at, anchor, label))
         )
 
-    length = [lanes.evaluate(formula.length, at)] if formula.length else []
+    # A length that is not given must not pass for a window in which nothing is found.
+    length = [_found(lanes.evaluate(formula.length, at), is_empty=False)] if formula.length else []
     return lanes.for_each_key([at[anchor.position], *length], from_anchor)
 
 

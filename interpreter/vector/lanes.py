@@ -17,6 +17,7 @@ import numpy as np
 
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition
+from methlang.dsl.operators import COMPARISONS
 from methlang.dsl.tables import Range
 from methlang.dsl.units import Type
 from methlang.interpreter import operations
@@ -163,7 +164,7 @@ class Lanes:
         gap = left - right
         # Adding gap × 0 carries each NaN over as the kind that it is.
         holds = gap * 0.0
-        holds += operations.COMPARISONS[operator](gap, 0.0)
+        holds += COMPARISONS[operator](gap, 0.0)
         if is_exact:
             return holds
         size = abs(gap)
@@ -250,7 +251,7 @@ class Lanes:
         if "range" in formulas:
             limits += zip(("<", ">"), self.evaluate(formulas["range"], at), strict=True)
         for operator, limit in limits:
-            is_outside = operations.COMPARISONS[operator](
+            is_outside = COMPARISONS[operator](
                 self.height(values, definition.type), self.height(limit, definition.type)
             )
             if is_outside.any() if varies(is_outside) else is_outside:

@@ -51,7 +51,7 @@ class _Cells(dict[Key, Lane]):
     def __init__(self, lanes: ScenarioLanes, definition: Definition) -> None:
         super().__init__()
         self.differing = [each for each in lanes.differing if definition in lanes.run.runs.reach(each)]
-        by_row = any(dimension.kind == "rows" for dimension in definition.dimensions)
+        by_row = definition.is_by_row
         self.on_arrays = bool(self.differing) and not by_row and lanes.suits_arrays(definition)
         self.ranges: list[tuple[int, Any]] | None = None
 
@@ -214,11 +214,13 @@ class ScenarioLanes(Lanes):
         exact = self.run.runs.program.exact[formula]
 
         def traced(run: Run, decoded: Key | None) -> Lane:
-            return math.nan if decoded is None else self.encode(exact(run, {}, decoded))
+            try:
+                return math.nan if decoded is None else self.encode(exact(run, {}, decoded))
+            except Missing as missing:
+                # After `max` or `solve`, `otherwise` stands in for nothing found, and not for an input.
+                return ABSENT if missing.kind == "none" else math.nan
 
-        return _stacked(
-            [self.attempt(traced, *lane) for lane in self._decoded_lanes(formula, at)], slice(None)
-        )
+        return _stacked([traced(*lane) for lane in self._decoded_lanes(formula, at)], slice(None))
 
     def _decoded_lanes(self, formula: f.Formula, at: Key) -> list[tuple[Run, Key | None]]:
         used = [each for each in f.variables_of(formula) if each.position < len(at)]

@@ -12,8 +12,9 @@ from methlang.dsl.diagnostics import Diagnostic, MethError
 from methlang.dsl.units import MONTHS
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.failures import failure
+from methlang.interpreter.lowering import rational
 from methlang.interpreter.values import Value, show
-from methlang.interpreter.what_if.local_form import UNKNOWN, NotSmooth, local_form, rational
+from methlang.interpreter.what_if.local_form import UNKNOWN, NotSmooth, local_form
 from methlang.interpreter.what_if.variant_lanes import VariantLanes
 from methlang.interpreter.what_if.variation import Cell, Outcome, outcome, varied_run
 

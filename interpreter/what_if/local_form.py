@@ -10,14 +10,13 @@ import sympy
 
 from methlang.dsl import formulas as f
 from methlang.interpreter import nodes
-from methlang.interpreter.lowering import Expr
+from methlang.interpreter.lowering import SMOOTH_FUNCTIONS, Expr, rational
 from methlang.interpreter.trace import Gathering, Seen, Step, steps_in
 from methlang.interpreter.values import Value
 
 UNKNOWN = sympy.Symbol("x", real=True)
 _KINK = sympy.Symbol("kink", real=True)
 """Marks a tie in a `max`, which matters only if no floor further up hides it."""
-_SMOOTH = {"sqrt": sympy.sqrt, "exp": sympy.exp, "ln": sympy.log, "power": sympy.Pow}
 _MOST_STEPS = 400
 
 
@@ -35,10 +34,6 @@ class LocalForm(NamedTuple):
         if not slope.is_finite:
             raise NotSmooth
         return Fraction(str(slope if slope.is_Rational else slope.evalf(34)))
-
-
-def rational(number: Value) -> Expr:
-    return sympy.Rational(*Fraction(number).as_integer_ratio())
 
 
 def local_form(result: Step, varied: Step) -> LocalForm:
@@ -139,8 +134,8 @@ class _Follower:
             case f.Call(function="abs"):
                 inner = self._expand(parts[0], seen)
                 return self._extreme("max", [inner, -inner])
-            case f.Call() | f.Binary() if slot.operation in _SMOOTH:
-                return _SMOOTH[slot.operation](*(self._expand(part, seen) for part in parts))
+            case f.Call() | f.Binary() if slot.operation in SMOOTH_FUNCTIONS:
+                return SMOOTH_FUNCTIONS[slot.operation](*(self._expand(part, seen) for part in parts))
             case f.Cases():
                 self._require_no_tie(formula, seen)
                 return self._expand(self.lowering.expression(formula.outcomes[seen[formula]]), seen)

@@ -93,6 +93,13 @@ class VariantLanes(ScenarioLanes):
             return self._by_lane(formula, at)
         return super().nested(formula, at)
 
+    def divide(self, numerator: Lane, denominator: Lane) -> Lane:
+        """Nothing confirms these results, so a divisor that may be exactly 0 goes to the trace."""
+        may_be_zero = np.isnan(self.decide("=", denominator, 0.0)) & (denominator == denominator)
+        return super().divide(
+            numerator, where(may_be_zero, math.nan, denominator) if may_be_zero.any() else denominator
+        )
+
     def outside(self, values: Lane, limit: Lane, is_outside: Lane) -> Lane:
         return where(is_outside, math.nan, values)
 
@@ -123,7 +130,7 @@ class VariantLanes(ScenarioLanes):
         return math.nan if isinstance(values, Range) else values
 
     def _may_hold(self, condition: Definition, every_month: bool) -> Lane:
-        if any(dimension.kind == "rows" for dimension in condition.dimensions):
+        if condition.is_by_row:
             return any(dimension in self.run.facts.labels.rows for dimension in condition.dimensions)
         holds: Lane = False
         for step in result_of(

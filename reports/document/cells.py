@@ -66,7 +66,7 @@ class Cells:
             self.open(step)
         while self._near and self._opened < MOST_CELLS:
             step = self._near.popleft()
-            is_row = any(dimension.kind == "rows" for dimension in step.definition.dimensions)
+            is_row = step.definition.is_by_row
             self._of_rows += is_row
             if not is_row or self._of_rows <= MOST_CELLS_OF_ROWS or not step.formula:
                 self.open(step)

@@ -172,7 +172,7 @@ def _message(book: Book, message: Definition, scope: Scope) -> Term:
 
 
 def _title(step: Step) -> str:
-    return step.definition.about.label if step.origin == "unreachable" else phrases.title(step)
+    return step.definition.about.label if step.origin == "unreachable" else step.title
 
 
 def _key(book: Book, step: Step) -> list[Binding]:

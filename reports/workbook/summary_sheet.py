@@ -16,7 +16,6 @@ from methlang.reports.workbook.terms import OUT_OF_DATE, Term, quoted, when
 
 KINDS = {"refusal": "Refusals", "verdict": "Verdict", "warning": "Warnings", "note": "Notes"}
 _COLOUR = "#2E7D32"
-_CAUTION = "These figures are a model's reading of a published document. They are no agency's rating."
 
 
 def lay_out(binder: Binder, contents: Contents) -> tuple[Page, Page]:
@@ -82,7 +81,7 @@ def write_summary(page: Page, contents: Contents, watch: Watch, joined: dict[str
     live = [each.text.value for each in contents.findings if each.text.value]
     others = [warning for warning in contents.warnings if not warning.startswith(tuple(live))]
     others += [
-        f"{phrases.title(step)} is overridden with {phrases.figure(step)}, in place of "
+        f"{step.title} is overridden with {phrases.figure(step)}, in place of "
         f"{phrases.figure(step.related[0])}: {step.entry.reason if step.entry else ''}"
         for step in contents.relied_on.overrides
     ]
@@ -94,7 +93,7 @@ def write_summary(page: Page, contents: Contents, watch: Watch, joined: dict[str
         row += 2
     model = contents.book.model
     source = f"Sources are sections of “{model.document}”. " if model.document else ""
-    page.paragraph(row, source + _CAUTION, "paragraph small")
+    page.paragraph(row, source + phrases.disclaimer(model), "paragraph small")
     page.alert((6, row), (1, 6), "stale", OUT_OF_DATE)
     page.alert((6, row), (1, 6), "bad", "breached", "refused")
     page.alert((6, row), (1, 6), "bad")

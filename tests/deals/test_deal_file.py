@@ -274,3 +274,10 @@ def test_remedies_for_a_new_user(deal, meth):
     assert "This is a rule file" in meth("run", deal.folder / "lender.meth").err
     err = deal.change("month,", "when,", "history.csv").run().err
     assert 'by `[data.history]` and `file = "history.csv"`' in err
+
+
+@pytest.mark.parametrize("key", ["as_of", "name", "methodology", "currency"])
+def test_a_table_in_place_of_a_single_value_is_refused(meth, write, key):
+    finished = meth("check", write("deal.toml", f"{key} = {{ value = 1 }}"))
+    assert finished.status == 1
+    assert f"`{key}` should be" in finished.err

@@ -162,7 +162,7 @@ def test_another_version_passes_only_where_all_agrees(meth, report, monkeypatch,
             earlier.setattr(module, "VERSION", "0.0.1")
         path = report(ending)
     assert "made by methlang 0.0.1" in told(meth("verify", path), 0)
-    edit(path, "no agency has reviewed", "nobody has reviewed")
+    edit(path, "They are no agency", "They are not an agency")
     assert "could not be fully checked" in told(meth("verify", path), 1)
     edit(path, "0.13333333333333333", "0.12")
     assert "does not stand" in told(meth("verify", path), 1)
