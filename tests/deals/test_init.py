@@ -34,7 +34,7 @@ def test_a_users_own_methodology(meth, deal, tmp_path):
     (folder / "deal.toml").write_text(
         re.sub(r"(?m)^# (terms|is_revolving|true_sale|\[checklists)", r"\1", text), "utf-8"
     )
-    assert meth("run", folder / "deal.toml", "--json").json == before
+    assert meth("run", folder / "deal.toml", "--json").json == before | {"unread": ["terms", "is_revolving"]}
 
 
 def test_each_methodology_in_the_language_manual(meth, root, write, tmp_path):
