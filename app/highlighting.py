@@ -10,14 +10,16 @@ from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation
 WORDS = {
     "naming": """checklist choice cite data dimension fit function input judgement needs note projection
         refusal rows rule scale sequence table trigger verdict warning waterfall""",
-    "declaration": "chart example extends headline methodology omitted output replace schedule section use",
-    "clause": """above across against agency also at bars because carries column cure curve default document
-        draw expect ignoring interpolated item key label largest latches like lines met only opening optional
-        parameter pay printed pro published reading rest show source spans stack tested varies when within""",
+    "declaration": """chart example extends headline methodology omitted output replace sample schedule
+        section use""",
+    "clause": """above across against agency also at bars because carries column cure curve default
+        depends document draw expect for ignoring interpolated item key label largest latches like lines met
+        only opening optional parameter pay printed pro published reading rest show source spans stack tested
+        varies when within""",
     "formula": """about and assessed by earlier else every far from given grouped if in is known lagged last
         later not of one or ordered otherwise over previous range refuse refused so solve then to until up
         weighted where while with""",
-    "phrase": "above arrears at because below least most rata",
+    "phrase": "above arrears at because below least most on rata",
     "unit": "day days money month months per year years",
     "constant": "no yes",
 }

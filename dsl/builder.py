@@ -172,6 +172,13 @@ class Builder(Transformer[Word, Any]):
         test = f.Presence(_whole(parts), parts[0], str(parts[-1]))
         return f.Unary(test.span, "not", test) if parts[2] == "not" else test
 
+    def membership(self, parts: Parts) -> f.Formula:
+        subject, *others = _formulas(parts)
+        tests: list[f.Formula] = [f.Binary(other.span, "=", subject, other) for other in others]
+        test = f.Chain(_whole(parts), ["or"] * (len(tests) - 1), tests) if tests[1:] else tests[0]
+        test.span = _whole(parts)
+        return f.Unary(test.span, "not", test) if parts[2] == "not" else test
+
     def lag(self, parts: Parts) -> f.Lag:
         return f.Lag(_whole(parts), parts[0], parts[2])
 

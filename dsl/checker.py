@@ -5,7 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from pathlib import Path
 
-from methlang.dsl import cycles, definitions, dimensions, exhibits, findings, fits, tables, waterfalls
+from methlang.dsl import (
+    cycles,
+    definitions,
+    dimensions,
+    examples,
+    exhibits,
+    findings,
+    fits,
+    tables,
+    waterfalls,
+)
 from methlang.dsl.diagnostics import Diagnostic, MethError, error_at
 from methlang.dsl.draft import Draft
 from methlang.dsl.formula_check import check_definition
@@ -68,6 +78,7 @@ def _read_outline(draft: Draft) -> None:
             draft.documents[source] = "".join(statement.texts("document"))
             if source in draft.program.inherited:
                 model.extends.append(Path(source.name).stem)
+                model.extended_titles.append(statement.text)
             if source is root:
                 model.title, model.document = statement.text, draft.documents[source]
                 model.description = "".join(statement.texts(""))
@@ -131,5 +142,6 @@ _SHOWN: dict[str, Declare] = {
     "output": exhibits.declare_outputs,
     "chart": exhibits.declare_exhibit,
     "schedule": exhibits.declare_exhibit,
-    "example": exhibits.declare_example,
+    "sample": examples.declare_sample,
+    "example": examples.declare_example,
 }

@@ -26,8 +26,8 @@ CLAUSES: dict[str, tuple[str, ...]] = {
     "data": (*_ABOUT, "like", "key", "column"),
     "table": (*_ABOUT, "interpolated", "|"),
     "judgement": (*_ABOUT, *_BOUNDS, "default", "varies"),
-    "rule": (*_ABOUT, *_BOUNDS, "opening", "="),
-    "function": (*_ABOUT, "="),
+    "rule": (*_ABOUT, *_BOUNDS, "opening", "=", "for", "depends"),
+    "function": (*_ABOUT, "=", "for", "depends"),
     "needs": ("",),
     "cite": ("source", "reading"),
     "trigger": (*_NOTICE, "latches", "cure", "tested"),
@@ -40,7 +40,8 @@ CLAUSES: dict[str, tuple[str, ...]] = {
     "output": ("optional",),
     "chart": ("", "lines", "bars", "stack", "against"),
     "schedule": ("", "show", "largest", "only"),
-    "example": ("", "source", "given", "expect"),
+    "sample": ("", "like", "given"),
+    "example": ("", "source", "like", "given", "expect"),
     "omitted": ("because",),
 }
 _INNER_CLAUSES: dict[str, tuple[str, ...]] = {
@@ -54,7 +55,7 @@ _INNER_CLAUSES: dict[str, tuple[str, ...]] = {
     "given": ("|",),
     "expect": ("printed",),
 }
-_REPEATABLE = {"source", "reading", "|", "also", *_INNER_CLAUSES}
+_REPEATABLE = {"source", "reading", "|", "also", "for", *_INNER_CLAUSES}
 _REQUIRED = {
     "rule": {"=": "= sales / eligible"},
     "function": {"=": "= span / 30 days per month"},
@@ -69,6 +70,7 @@ _REQUIRED = {
     "fit": {"parameter": "parameter a: number from 1", "curve": "curve a * age to observed over age"},
     "waterfall": {"rest": "rest to seller"},
     "schedule": {"show": "show balance, limit"},
+    "sample": {"given": "given sales = 1_000"},
     "example": {"expect": "expect reserve = 2.5%"},
     "omitted": {"because": 'because "It sets no test."'},
 }
@@ -105,7 +107,7 @@ def arrange(declaration: Statement) -> None:
         owner.clauses.append(clause)
     reason = {"because": 'because "House policy is stricter."'} if declaration.is_replacement else {}
     for keyword, sample in (_REQUIRED.get(declaration.keyword, {}) | reason).items():
-        if not declaration.find(keyword):
+        if not declaration.find(keyword) and not (keyword == "=" and declaration.find("for")):
             cause = f"This `{declaration.keyword}` has no `{keyword}` line."
             raise error_at(declaration.span, "S007", cause, f"Add an indented line such as `{sample}`.")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from methlang.dsl.by_label import by_label
 from methlang.dsl.diagnostics import Diagnostic, Mark, MethError, error_at
 from methlang.dsl.dimensions import declare_inline_choice
 from methlang.dsl.draft import Draft
@@ -39,6 +40,8 @@ def declare_value(draft: Draft, statement: Statement) -> None:
             raise error_at(parameter.name, "N002", f"`{parameter.name.text}` stands twice.", "Rename one.")
         variables.append(Variable(parameter.name.text, draft.type_of(parameter.type), None, len(variables)))
     formulas = _formulas_of(statement)
+    if statement.all("for", "depends"):
+        formulas["value"] = by_label(statement)
     if kind == "judgement" and not formulas.keys() - {"varies"}:
         remedy = "Add `within 1% to 2%`, `at least …` or `default …`, or declare it as an `input`."
         raise error_at(definition.span, "S007", "A judgement needs a range or a default.", remedy)
@@ -94,16 +97,17 @@ def meet_need(draft: Draft, statement: Statement, is_whole: bool) -> None:
 
 
 def cite(draft: Draft, statement: Statement) -> None:
-    """Says where this methodology's document states a shared rule, and moves the rule to this section."""
-    checklist = draft.model.checklists.get(statement.name)
-    whole = checklist or next((each for each in draft.model.waterfalls if each.name == statement.name), None)
-    about = (whole or draft.definition(statement.names[0])).about
-    if about.replaces:
-        return
+    """Says where this methodology's document states shared rules, and moves the rules to this section."""
     added = draft.about(statement)
-    about.citations.extend(added.citations)
-    about.readings.extend(added.readings)
-    about.section = added.section or about.section
+    wholes = {each.name: each.about for each in draft.model.waterfalls}
+    wholes |= {each.name: each.about for each in draft.model.checklists.values()}
+    for name in statement.names:
+        with draft.collecting():
+            about = wholes.get(name.text) or draft.definition(name).about
+            if not about.replaces:
+                about.citations.extend(added.citations)
+                about.readings.extend(added.readings)
+                about.section = added.section or about.section
 
 
 def _pattern(draft: Draft, statement: Statement) -> Statement | None:
@@ -111,6 +115,8 @@ def _pattern(draft: Draft, statement: Statement) -> Statement | None:
     like = statement.find("like")
     if like is None:
         return None
+    if not like.names:
+        raise error_at(like.span, "S005", "A data table is like another, by name.", "Write `like history`.")
     for other in draft.program.declarations:
         if other.keyword == "data" and other.name == like.name and not other.find("like"):
             return other

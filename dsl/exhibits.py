@@ -1,4 +1,4 @@
-"""Declares what a methodology shows: its outputs, charts and schedules. Checks the names in its examples."""
+"""Declares what a methodology shows: its outputs, charts and schedules."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from methlang.dsl.statements import Statement
 def declare_outputs(draft: Draft, statement: Statement) -> None:
     for name in statement.names:
         with draft.collecting():
-            definition = _shown(draft, name)
+            definition = shown(draft, name)
             if definition.is_by_row:
                 raise error_at(name, "U005", "An output cannot vary by row.", "Show it in a `schedule`.")
             if any(output.definition is definition for output in draft.model.outputs):
@@ -27,7 +27,7 @@ def declare_exhibit(draft: Draft, statement: Statement) -> None:
         remedy = "Add one line such as `lines default_ratio`, `bars …` or `stack …`."
         raise error_at(statement.span, "S007", "A chart is of one kind.", remedy)
     kind = "schedule" if statement.keyword == "schedule" else plots[0].keyword
-    named = {name: _shown(draft, name) for clause in statement.clauses for name in clause.names}
+    named = {name: shown(draft, name) for clause in statement.clauses for name in clause.names}
     series = [named[name] for name in plots[0].names]
     axes = sorted(series[0].dimensions, key=lambda each: (each.kind == "month", not each.is_time))
     if not axes or (kind != "schedule" and axes[0].kind == "rows"):
@@ -56,23 +56,7 @@ def declare_exhibit(draft: Draft, statement: Statement) -> None:
     )
 
 
-def declare_example(draft: Draft, example: Statement) -> None:
-    if example.span.source in draft.program.inherited:
-        return  # It tests the rules as they were before this file changed them.
-    for clause in example.all("given", "expect"):
-        cells = [clause.cell] if clause.cell else [given.cell for given in clause.givens]
-        for cell in cells:
-            with draft.collecting():
-                _shown(draft, cell.name)
-        for given in clause.givens:
-            is_table = given.cell.name.text in draft.model.data
-            if (given.value is None) != is_table or (is_table and not clause.all("|")):
-                remedy = "Write `given name = value`, or `given table` with its rows below."
-                raise error_at(given.cell.name, "S007", "This `given` does not have its value.", remedy)
-    draft.model.examples.append(example)
-
-
-def _shown(draft: Draft, name: Span) -> Definition:
+def shown(draft: Draft, name: Span) -> Definition:
     definition = draft.definition(name)
     if any(not variable.dimension for variable in definition.variables):
         raise error_at(name, "U006", f"`{name.text}` needs a value to work on.", "Name a rule that uses it.")

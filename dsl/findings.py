@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -11,7 +12,7 @@ from methlang.dsl.draft import Draft
 from methlang.dsl.family import Family
 from methlang.dsl.model import Checklist, Definition, Notice, Trigger
 from methlang.dsl.statements import Statement
-from methlang.dsl.units import MONTHS, YES_NO
+from methlang.dsl.units import MONTHS, TEXT, YES_NO
 
 
 def declare_notice(draft: Draft, statement: Statement) -> None:
@@ -39,8 +40,11 @@ def declare_trigger(draft: Draft, statement: Statement) -> None:
         headroom = family.rule(
             "headroom", f.Chain(test.span, ["-"], sides if "<" in comparison else sides[::-1])
         )
+    has_begun = None
     if time and (start := statement.formula("tested")):
-        test = f.Chain(span, ["and"], [f.Binary(start.span, ">=", f.Name(span, time.name, []), start), test])
+        begun = f.Binary(start.span, ">=", f.Name(span, time.name, []), start)
+        test = f.Chain(span, ["and"], [begun, test])
+        has_begun = begun if time.dimension and time.dimension.kind == "month" else None
     failing = None
     if cure := statement.formula("cure"):
         length: f.Formula = f.Chain(cure.span, ["+"], [cure, f.Constant(span, Fraction(1), type=MONTHS)])
@@ -54,7 +58,7 @@ def declare_trigger(draft: Draft, statement: Statement) -> None:
     opening = None
     if latch := statement.find("latches"):
         now = family.read(family.rule("uncured", test, YES_NO))
-        ever: f.Formula = f.Aggregate(span, "any", now, "so far")
+        ever = _since(has_begun, now, lambda failed: f.Aggregate(span, "any", failed, "so far"))
         if time and time.dimension and time.dimension.ends:
             # A projection has a clear start, so it can carry the state instead of looking back each period.
             ever, opening = (
@@ -64,12 +68,27 @@ def declare_trigger(draft: Draft, statement: Statement) -> None:
         test = f.Cases(span, latch.formulas, [ever, now]) if latch.formulas else ever
     breached, first_breach = family.rule("", test, YES_NO, opening=opening), None
     if time:
-        first = f.Aggregate(span, "first", f.Name(span, time.name, []), "so far", where=family.read(breached))
+        month = f.Name(span, time.name, [])
+        first = _since(
+            has_begun, family.read(breached), lambda it: f.Aggregate(span, "first", month, "so far", where=it)
+        )
         first_breach = family.rule("first_breach", first, time.type)
     trigger = Trigger(
         breached, family.message(), first_breach, comparison, tested, threshold, headroom, failing
     )
     draft.model.triggers.append(trigger)
+
+
+def _since(
+    has_begun: f.Formula | None, failed: f.Formula, looking_back: Callable[[f.Formula], f.Formula]
+) -> f.Formula:
+    """An untested month is no pass. If it were, a history too short for the first test would be a gap."""
+    if has_begun is None:
+        return looking_back(failed)
+    span = failed.span
+    untested = f.Stop(span, False, f.Constant(span, "The test has not begun.", type=TEXT))
+    tested = f.Cases(span, [has_begun], [failed, untested])
+    return f.Cases(span, [has_begun], [looking_back(tested), looking_back(failed)])
 
 
 def declare_checklist(draft: Draft, statement: Statement) -> None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from methlang.dsl import formulas as f
 from methlang.dsl import operators
 from methlang.dsl.aggregates import check_aggregate, time_variable
+from methlang.dsl.by_label import as_cases
 from methlang.dsl.diagnostics import did_you_mean, error_at
 from methlang.dsl.draft import Draft
 from methlang.dsl.fits import check_fit
@@ -83,6 +84,8 @@ def _check(scope: Scope, formula: f.Formula) -> f.Formula:
                 outcomes,
                 type=common_type(model, outcomes, "One case is {}, and another {}."),
             )
+        case f.ByLabel():
+            return check(scope, as_cases(scope, formula, check))
         case f.Fallback():
             first, second = check(scope, formula.first), check(scope, formula.second)
             return f.Fallback(
@@ -170,13 +173,15 @@ def _call(scope: Scope, call: f.Call) -> f.Formula:
             call.span, "U006", f"`{name}` is not a function.", f"To pick a cell, write `{name}[…]`."
         )
     parameters = [each for each in function.variables if not each.dimension]
-    if len(parameters) != len(arguments):
+    label_count = len(arguments) - len(parameters)
+    if not 0 <= label_count <= len(function.dimensions):
         remedy = f"Write `{name}({', '.join(each.name for each in parameters)})`."
         raise error_at(call.span, "U006", f"`{name}` has the wrong number of values.", remedy)
-    for parameter, argument in zip(parameters, arguments, strict=True):
+    labels, values = arguments[:label_count], arguments[label_count:]
+    for parameter, argument in zip(parameters, values, strict=True):
         fitted(model, argument, parameter.type, f"`{parameter.name}` of `{name}`")
-    read = scope.read(call.span, function, [])
-    read.key, read.written = read.key + arguments, arguments
+    read = scope.read(call.span, function, labels)
+    read.key, read.written = read.key + values, arguments
     return read
 
 

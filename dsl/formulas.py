@@ -96,6 +96,15 @@ class Cases(Formula):
 
 
 @dataclass(eq=False, slots=True)
+class ByLabel(Formula):
+    """A rule's `for` lines as parsed. Checking turns them into `Cases`."""
+
+    subject: Formula | None
+    labels: list[list[Constant]]
+    outcomes: list[Formula]
+
+
+@dataclass(eq=False, slots=True)
 class Fallback(Formula):
     """`first otherwise second`: the second stands in only where an input of the first is not given."""
 

@@ -238,6 +238,7 @@ class Model:
     published: str = ""
     extends: list[str] = field(default_factory=list)
     """The methodologies that it is a variant of."""
+    extended_titles: list[str] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
     sections: dict[str, str] = field(default_factory=dict)
     """Each section's description, in reading order."""

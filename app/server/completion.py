@@ -20,6 +20,7 @@ from methlang.server.hover import unit_of
 
 _PHRASES = {
     "varies": "varies by",
+    "depends": "depends on",
     "tested": "tested from",
     "met": "met when",
     "rest": "rest to",

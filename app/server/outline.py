@@ -21,7 +21,7 @@ _KINDS = {
     **dict.fromkeys(("chart", "schedule", "omitted"), Kind.Object),
     "rule": Kind.Variable,
     "function": Kind.Function,
-    "example": Kind.Method,
+    **dict.fromkeys(("sample", "example"), Kind.Method),
 }
 
 

@@ -38,9 +38,8 @@ class Facts:
             if any(key.dimension is dimension for key in table.keys)
         ]
         if not tables:
-            raise Missing(
-                "absent", "E002", f"The deal names no {dimension.name}.", "Give an input or a column by it."
-            )
+            cause = f"The deal names no {dimension.name.replace('_', ' ')}."
+            raise Missing("absent", "E002", cause, "Give an input or a column by it.")
         remedy = f'Add `{tables[0]} = "{tables[0]}.csv"` under `[data]`.'
         raise Missing("absent", "E002", f"The deal has no `{tables[0]}` file.", remedy)
 

@@ -24,7 +24,7 @@ from methlang.interpreter.progress import counted
 from methlang.interpreter.trace import Step
 
 _DIMENSIONS = ("scale", "choice", "dimension", "rows", "sequence", "projection")
-_NOT_EVALUATED = ("example", "chart", "schedule", "headline", "output", "cite", "needs", "omitted")
+_NOT_EVALUATED = ("sample", "example", "chart", "schedule", "headline", "output", "cite", "needs", "omitted")
 
 
 class Trial(NamedTuple):

@@ -97,14 +97,14 @@ def test_deferrable_interest_is_judged_at_the_end(tmp_path):
     ids=["unhedged", "swap", "cap"],
 )
 def test_floating_rates(tmp_path, path, inputs, options):
-    inputs = {**inputs, "current_index": "2%", "interest_path": path.__name__}
+    inputs = {**inputs, "current_index": "2%", "shown_path": path.__name__}
     deal = replace(FLOATING, options={**FLOATING.options, **options})
     assert_same_run(opened(tmp_path, deal, inputs, rate_paths=PATHS), deal, model.run(deal, path=path))
 
 
 def test_the_verdict_takes_every_rate_path(tmp_path):
     deal = replace(FLOATING, lines=PLAIN.lines, options={"paths": [down, up]})
-    evaluation = opened(tmp_path, deal, {"interest_path": "down"}, rate_paths=PATHS)
+    evaluation = opened(tmp_path, deal, {"shown_path": "down"}, rate_paths=PATHS)
     both = model.break_even_default_rate(deal, 1)
     assert value(evaluation, "break_even_default_rate[B]") == pytest.approx(both, abs=1e-4)
     assert model.passes_all(replace(deal, default_rate=both + 0.005, options={"paths": [down]}), 1)

@@ -5,7 +5,7 @@ from calendar import monthrange
 from collections import Counter, defaultdict
 from datetime import date
 
-from trade.reserves_by_hand import BUCKETS, DBRS_2004, GCR, ages, excess_of
+from trade.reserves_by_hand import BUCKETS, GCR, ages, excess_of
 
 _NUMBERS = ("amount", "open_amount", "special_limit")
 
@@ -69,7 +69,7 @@ class Ledger:
             defaulted[self.group(row)] += owed * (age > self.after)
             late[self.group(row)] += owed * (age > terms.get("delinquent_after", 0))
         tolerance = terms.get("cross_ageing_limit", 0 if self.methodology == GCR else 0.1)
-        most_late = None if self.methodology == DBRS_2004 else terms.get("obligor_delinquency_limit")
+        most_late = terms.get("obligor_delinquency_limit")
         for row, owed, age in live:
             who, group = self.known[row["obligor"]], self.group(row)
             given = (row["due_date"] - row["invoice_date"]).days if row["amount"] > 0 else 0

@@ -44,6 +44,7 @@ def assert_told(finished, status, *words):
         (DBRS_2017, {"default_after": 45}, ["no closed 30-day bucket"]),
         (DBRS_2017, {"stress_factor": 2}, ["reason", "deal.toml"]),
         (DBRS_2017, {"payment_term": 30}, ["payment_terms", "deal.toml"]),
+        (DBRS_2017, {"default_trigger": "400%"}, ["default_trigger", "at most 100.00%"]),
         (DBRS_2017, {"floor_per_notch": 0.01}, ["seller_notches"]),
         (DBRS_2004, {"eligibility_cushion": 0.05}, ["reason"]),
         (DBRS_2004, {"foreign_receivables": {"EUR": 1_000}}, ["EUR"]),
@@ -146,3 +147,42 @@ def test_a_snapshot_that_does_not_fit_its_history(run):
     assert_told(
         run(terms={"snapshot_month": "2025-11"}, **tables), 0, "says nothing about 2025-12", "left out"
     )
+
+
+def test_a_part_cannot_be_selected_from_one_history(run):
+    finished = run(terms={"selected_part": "East"}, history=made_up_history(Random(1)))
+    assert_told(finished, 1, "East", "whole pool")
+
+
+def test_a_parts_currency_is_not_ignored_on_a_ledger(run):
+    ledger = [row | {"part": "Europe"} for row in steady_ledger()]
+    terms = {"part_currency": {"Europe": "EUR"}, "spot_rate": {"EUR": 1.5}}
+    assert_told(run(terms=terms, ledger=ledger), 1, "Europe is said to be in EUR", "`currency` column")
+
+
+def test_a_credit_note_stays_in_its_invoices_part(run):
+    ledger = [row | {"part": "East"} for row in steady_ledger()]
+    ledger[40] |= {"amount": -5, "applies_to": "N19-15", "part": "West"}
+    assert_told(run(ledger=ledger), 1, "cannot lower N19-15", "same part")
+
+
+def test_rates_against_another_base(run):
+    """Per US dollar. Read as per euro, they would put the euro at 1.35 instead of 1.5."""
+    tables = {
+        "histories": {"Europe": made_up_history(Random(1))},
+        "exchange_rates": [{"date": "2025-12-31", "CAD": 1.35, "EUR": 0.9}],
+    }
+    terms = {"part_currency": {"Europe": "EUR"}}
+    assert_told(run(terms=terms, **tables), 1, "rates for EUR itself", "`rates_base`")
+    assert_told(run(terms=terms | {"rates_base": "USD"}, **tables), 0)
+
+
+def test_obligors_named_differently_in_the_two_files(run):
+    obligors = [{"obligor": "Customer 15", "affiliate": "yes"}]
+    assert_told(run(ledger=steady_ledger(), obligors=obligors), 0, "describes no one in the ledger")
+
+
+def test_a_ledger_that_ends_before_its_history_gives_no_excess(run):
+    finished = run(history=made_up_history(Random(1)), ledger=steady_ledger()[:36])
+    assert_told(finished, 0, "ends in 2025-06")
+    assert "upper bound" in " ".join(finished.out.split())

@@ -128,6 +128,17 @@ def test_parts_in_several_currencies_apart_and_pooled(tmp_path, methodology):
     assert result["required_by_part"] == pytest.approx({p: pooled(p)["required_enhancement"] for p in parts})
 
 
+def test_a_part_keeps_its_eligible_column_where_another_has_none(tmp_path):
+    parts = {"East": made_up_history(Random(1)), "West": made_up_history(Random(2), has_eligible=False)}
+    result = evaluated(tmp_path, GCR, usual_terms(GCR), histories=parts)
+    expected = {
+        "East": parts["East"][-1]["eligible"],
+        "West": sum(parts["West"][-1][bucket] for bucket in BUCKETS[:4]),
+    }
+    assert result["eligible_by_part"] == expected
+    assert result["eligible"] == sum(expected.values())
+
+
 @pytest.mark.parametrize(("cure", "latches"), [(0, False), (1, False), (1, True), (9, True)])
 def test_a_trigger_with_cure_and_latch(tmp_path, cure, latches):
     history = made_up_history(Random(6))

@@ -55,7 +55,7 @@ def test_the_example_agrees_with_a_separate_calculation(methodology):
     assert_agrees(result, figures(methodology, history, terms, ledger.obligors))
     assert walk_of(result) == pytest.approx(dict(history[-1]["walk"]))
     idle = result["eligibility_walk"].keys() - walk_of(result).keys()
-    assert idle == ({"obligor delinquency"} if methodology == DBRS_2004 else set())
+    assert idle == set()
     assert result["dilution_breach"] is True
     assert any("Obligors in US" in warning for warning in result.warnings)
 
