@@ -18,9 +18,11 @@ def schedule(tabulation: Tabulation) -> Grid:
 
 
 def chart(tabulation: Tabulation) -> Chart | None:
-    """None where the values are not numbers, which only a table can show."""
+    """None where the values are not numbers, or are all zero. A table shows those."""
     exhibit, series = tabulation.exhibit, tabulation.series
     if not series or any(each.definition.type.kind != "number" for each in series):
+        return None
+    if not any(step.value for each in series for step in each.steps):
         return None
     start = _first_assessed(tabulation)
     points = tabulation.points[start:]

@@ -49,7 +49,7 @@ def _merit(step: Step, cells: Cells) -> tuple[object, ...]:
     is_current = all(label == as_of for dimension, label in keyed if dimension.kind == "month")
     periods = [-label for dimension, label in keyed if dimension.ends]
     is_telling = step.origin != "opening" and bool(step.value)
-    return (is_current, not step.missing, step.origin != "opening", is_telling, periods, step in cells.held)
+    return (is_current, step.origin != "opening", not step.missing, is_telling, periods, step in cells.held)
 
 
 class Outline:

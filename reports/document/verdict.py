@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from methlang.dsl.diagnostics import listed
 from methlang.dsl.model import Dimension
 from methlang.dsl.units import TEXT
 from methlang.interpreter.evaluation import Evaluation
@@ -34,8 +35,16 @@ def verdict(evaluation: Evaluation) -> Verdict:
         else:
             crossed.append(_crossed(result))
     states = [state for _, states in evaluation.triggers for state in states if not state.breached.missing]
+    sentences = [
+        Statement(each.text, step=each.message) for each in evaluation.findings if each.kind == "verdict"
+    ]
+    if breached := [state.breached for state in states if state.breached.value and not state.is_projected]:
+        count = "A trigger is" if len(breached) == 1 else f"{len(breached)} triggers are"
+        sentences.append(
+            Statement(f"{count} breached: {listed(step.title for step in breached)}.", step=breached[0])
+        )
     return Verdict(
-        [Statement(each.text, step=each.message) for each in evaluation.findings if each.kind == "verdict"],
+        sentences,
         headlines,
         results,
         [*(_upright(grid_along("", axis, steps)) for axis, steps in by_axis.items()), *crossed],
