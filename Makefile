@@ -8,11 +8,12 @@ demo: .venv/installed
 	$(BIN)/meth report examples/trade/deal.toml -o report.html
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadgroup
 
 lint: .venv/installed-dev tree
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/meth fmt --check methodologies examples
 	$(BIN)/mypy
 	PYTHONPATH=.tree $(BIN)/lint-imports --no-cache
 

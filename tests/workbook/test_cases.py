@@ -6,6 +6,8 @@ import shutil
 import pytest
 from workbook.recalculation import STALE, Workbook, at, recalculated
 
+pytestmark = pytest.mark.xdist_group("cases")  # One worker, so that the workbooks are recalculated once.
+
 # The term deal as it stands has 280,000 formulas and takes minutes. Otherwise its loans are cut to a year.
 IS_WHOLE = bool(os.environ.get("METH_WHOLE_WORKBOOKS"))
 CHANGES = {

@@ -13,6 +13,8 @@ from workbook.recalculation import STALE, Workbook, at, is_error, recalculated
 from methlang.interpreter.evaluation import open_deal
 from methlang.reports.workbook import workbook_bytes
 
+pytestmark = pytest.mark.xdist_group("constructs")
+
 DEAL = Path(__file__).parent / "constructs" / "deal.toml"
 ODD_NAME = "=1+1 <b>A & B</b> #panic() *$"
 CHANGES = {
