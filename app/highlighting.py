@@ -14,8 +14,8 @@ WORDS = {
         section use""",
     "clause": """above across against agency also at bars because carries column cure curve default
         depends document draw expect for ignoring interpolated item key label largest latches like lines met
-        only opening optional parameter pay printed pro published reading rest show source spans stack tested
-        varies when within""",
+        only opening optional parameter pay printed pro published reading rest shortfall show source spans
+        stack tested varies when within""",
     "formula": """about and assessed by earlier else every far from given grouped if in is known lagged last
         later not of one or ordered otherwise over previous range refuse refused so solve then to until up
         weighted where while with""",

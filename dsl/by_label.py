@@ -29,6 +29,9 @@ def as_cases(scope: Scope, lines: f.ByLabel, check: Check) -> f.Formula:
     named: list[str] = []
     for written in (each for labels in lines.labels for each in labels):
         label = dimension.label_for(str(written.value))
+        if written.span.text.islower() and written.span.text.isidentifier():
+            cause = "A label in lower case needs its quotation marks, since it could be a name."
+            raise error_at(written.span, "N001", cause, f'Write `"{written.value}"`.')
         if label is None:
             known = f"Write {listed(dimension.labels, 'or')}."
             remedy = did_you_mean(str(written.value), dimension.labels, known)
@@ -40,8 +43,8 @@ def as_cases(scope: Scope, lines: f.ByLabel, check: Check) -> f.Formula:
         remedy = f'Add `for "{missing[0]}" = …`, with `not assessed "…"` if it has no value.'
         cause = f"There is no formula for {listed(missing, 'or', most=6)}."
         raise error_at(lines.labels[-1][-1].span, "S007", cause, remedy)
-    conditions = [_is_one_of(subject, labels) for labels in lines.labels[:-1]]
-    return f.Cases(lines.span, conditions, lines.outcomes) if conditions else lines.outcomes[0]
+    *conditions, last = (_is_one_of(subject, labels) for labels in lines.labels)
+    return f.Cases(lines.span, conditions, lines.outcomes, last) if conditions else lines.outcomes[0]
 
 
 def _subject(scope: Scope, lines: f.ByLabel, check: Check) -> tuple[f.Formula, Dimension]:

@@ -27,9 +27,9 @@ Declare = Callable[[Draft, Statement], None]
 _DIMENSIONS = ("scale", "choice", "dimension", "rows", "sequence", "projection")
 
 
-def load_model(name: str, folder: Path | None = None) -> Model:
+def load_model(name: str, folder: Path | None = None, shipped_examples: bool = True) -> Model:
     """`name` is a shipped methodology, or a path from `folder`."""
-    return check_program(load_program(name, folder or Path()))
+    return check_program(load_program(name, folder or Path(), shipped_examples=shipped_examples))
 
 
 def check_program(program: Program) -> Model:
@@ -53,6 +53,7 @@ def draft_program(program: Program) -> Draft:
     _declare(draft, {"cite": definitions.cite})
     while draft.unchecked:
         check_definition(draft, next(iter(draft.unchecked)))
+    findings.check_latches(draft)
     _declare(draft, _SHOWN)
     draft.problems += cycles.link(draft.model)
     draft.problems = sorted({str(problem): problem for problem in draft.problems}.values(), key=_place)

@@ -32,7 +32,7 @@ CLAUSES: dict[str, tuple[str, ...]] = {
     "cite": ("source", "reading"),
     "trigger": (*_NOTICE, "latches", "cure", "tested"),
     "checklist": (*_ABOUT, "item"),
-    "verdict": _NOTICE,
+    "verdict": (*_NOTICE, "shortfall"),
     "note": _NOTICE,
     "warning": _NOTICE,
     "refusal": _NOTICE,

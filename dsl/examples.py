@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from methlang.dsl.diagnostics import did_you_mean, error_at
+from methlang.dsl.diagnostics import MethError, did_you_mean, error_at
 from methlang.dsl.draft import Draft
 from methlang.dsl.exhibits import shown
 from methlang.dsl.statements import Given, Statement
@@ -46,6 +46,8 @@ def _with_samples(draft: Draft, example: Statement) -> Statement:
         ]
         like, clauses = sample.find("like"), [*(each for each in taken if each.givens), *clauses]
     remedy = "End the chain with a sample that gives all its own values."
+    if example.keyword == "example":
+        raise MethError  # The sample has told it.
     raise error_at(example.all("like")[0].span, "S008", "These samples are like each other.", remedy)
 
 

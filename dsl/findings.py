@@ -20,7 +20,10 @@ def declare_notice(draft: Draft, statement: Statement) -> None:
     condition = statement.formula("when") or f.Constant(family.span, True, type=YES_NO)
     every_month = any(axis.every for axis in statement.axes)
     applies = family.rule("", condition, YES_NO)
-    draft.model.notices.append(Notice(statement.keyword, applies, family.message(), every_month))
+    is_shortfall = bool(statement.find("shortfall"))
+    draft.model.notices.append(
+        Notice(statement.keyword, applies, family.message(), every_month, is_shortfall)
+    )
 
 
 def declare_trigger(draft: Draft, statement: Statement) -> None:
@@ -40,17 +43,23 @@ def declare_trigger(draft: Draft, statement: Statement) -> None:
         headroom = family.rule(
             "headroom", f.Chain(test.span, ["-"], sides if "<" in comparison else sides[::-1])
         )
-    has_begun = None
+    has_begun, begun_rule = None, None
     if time and (start := statement.formula("tested")):
-        begun = f.Binary(start.span, ">=", f.Name(span, time.name, []), start)
+        begun: f.Formula = f.Binary(start.span, ">=", f.Name(span, time.name, []), start)
+        if time.dimension and time.dimension.kind == "month":
+            begun_rule = family.rule("has_begun", begun, YES_NO)
+            begun = has_begun = family.read(begun_rule)
         test = f.Chain(span, ["and"], [begun, test])
-        has_begun = begun if time.dimension and time.dimension.kind == "month" else None
     failing = None
     if cure := statement.formula("cure"):
         length: f.Formula = f.Chain(cure.span, ["+"], [cure, f.Constant(span, Fraction(1), type=MONTHS)])
+        if isinstance(cure, f.Unary) and isinstance(cure.operand, f.Constant):
+            raise error_at(cure.span, "U002", "`cure` cannot be negative.", "Write it as in `cure 2 months`.")
         if isinstance(cure, f.Constant):
             if cure.type != MONTHS:
                 raise error_at(cure.span, "U002", "`cure` counts months.", "Write it as in `cure 2 months`.")
+            if Fraction(cure.value).denominator != 1:
+                raise error_at(cure.span, "U002", "`cure` counts whole months.", "Round it.")
             length = f.Constant(cure.span, Fraction(cure.value) + 1, type=MONTHS)
         failing = family.rule("failing", test, YES_NO)
         now = family.read(failing)
@@ -74,9 +83,33 @@ def declare_trigger(draft: Draft, statement: Statement) -> None:
         )
         first_breach = family.rule("first_breach", first, time.type)
     trigger = Trigger(
-        breached, family.message(), first_breach, comparison, tested, threshold, headroom, failing
+        breached,
+        family.message(),
+        first_breach,
+        comparison,
+        tested,
+        threshold,
+        headroom,
+        failing,
+        begun_rule,
+        latch.span if latch and latch.formulas else None,
     )
     draft.model.triggers.append(trigger)
+
+
+def check_latches(draft: Draft) -> None:
+    """A condition that changed from month to month would let a breach that stands lapse again."""
+    for trigger in draft.model.triggers:
+        cases = trigger.breached.formulas.get("value")
+        if trigger.latches_if and isinstance(cases, f.Cases):
+            read = f.variables_of(cases.conditions[0])
+            if any(
+                each.dimension and each.dimension.is_time and each in read
+                for each in trigger.breached.variables
+            ):
+                cause = "`latches if` takes a term of the deal, which is the same in every month."
+                remedy = "For a severe breach that must stand, write a second trigger that `latches`."
+                draft.problems += error_at(trigger.latches_if, "U004", cause, remedy).diagnostics
 
 
 def _since(

@@ -82,6 +82,7 @@ def _check(scope: Scope, formula: f.Formula) -> f.Formula:
                 span,
                 conditions,
                 outcomes,
+                formula.last_condition and _condition(scope, formula.last_condition),
                 type=common_type(model, outcomes, "One case is {}, and another {}."),
             )
         case f.ByLabel():

@@ -93,6 +93,8 @@ class Cases(Formula):
 
     conditions: list[Formula]
     outcomes: list[Formula]
+    last_condition: Formula | None = None
+    """Of `for` lines, what holds where no other does. It is printed, and never evaluated."""
 
 
 @dataclass(eq=False, slots=True)

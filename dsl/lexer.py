@@ -5,8 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from lark import Token
-
 from methlang.dsl.diagnostics import error_at
 from methlang.dsl.source import Span
 
@@ -35,11 +33,12 @@ _STRAY_REMEDIES = {
 }
 
 
-class Word(Token):
-    """A token that knows its span."""
+class Word(str):
+    """A token that knows its span. Lark reads only its `type`, and its own `Token` compares slowly."""
 
-    __slots__ = ("span",)
+    __slots__ = ("span", "type")
     span: Span
+    type: str
 
 
 def words_in(span: Span) -> Iterator[Word]:
@@ -61,8 +60,8 @@ def words_in(span: Span) -> Iterator[Word]:
         if kind == "STRAY":
             remedy = _STRAY_REMEDIES.get(text, "Remove it, or put it inside quotation marks.")
             raise error_at(here, "S003", f"`{text}` has no meaning here.", remedy)
-        word = Word(kind, _PLAIN_SIGNS.get(text, text))
-        word.span = here
+        word = Word(_PLAIN_SIGNS.get(text, text))
+        word.type, word.span = kind, here
         previous = text if start == span.start else ""
         yield word
 

@@ -16,6 +16,8 @@ from methlang.dsl.parser import parse_file
 from methlang.dsl.source import Source
 from methlang.dsl.statements import Statement
 
+_LIBRARY = LIBRARY.resolve()
+
 
 class Program(NamedTuple):
     """The declarations of a file, with those of each used file in the place of its `use`."""
@@ -42,25 +44,28 @@ def locate(name: str, folder: Path, unsaved: Collection[Path] = ()) -> Path | No
     )
 
 
-def load_program(name: str, folder: Path, unsaved: Mapping[Path, str] | None = None) -> Program:
+def load_program(
+    name: str, folder: Path, unsaved: Mapping[Path, str] | None = None, shipped_examples: bool = True
+) -> Program:
+    """A deal needs none of the shipped files' examples, which are a third of their text."""
     path = LIBRARY / f"{name}.meth" if name in shipped_names() else locate(name, folder, unsaved or ())
     if path is None:
         remedy = did_you_mean(name, shipped_names(), "Give the path of a `.meth` file, or see `meth list`.")
         raise MethError(Diagnostic("N005", f"There is no methodology `{name}`.", remedy))
     program = Program(path.stem, [], [], [], set(), [], [], unsaved or {})
-    _include(program, path, path.parent)
+    _include(program, path, path.parent, shipped_examples)
     _apply_replacements(program)
     return program
 
 
-def _include(program: Program, path: Path, root: Path) -> None:
+def _include(program: Program, path: Path, root: Path, shipped_examples: bool) -> None:
     resolved = path.resolve()
     if any(source.path == resolved for source in program.sources):
         return
     if len(program.sources) >= MOST_FILES:
         raise MethError(Diagnostic("S008", f"A methodology uses at most {MOST_FILES} files.", "Join some."))
     source = read_source(resolved, root, program.unsaved)
-    parsed = parse_file(source)
+    parsed = parse_file(source, shipped_examples or not resolved.is_relative_to(_LIBRARY))
     program.sources.append(source)
     program.problems.extend(parsed.problems)
     program.broken_names.update(parsed.broken_names)
@@ -69,7 +74,7 @@ def _include(program: Program, path: Path, root: Path) -> None:
             program.declarations.append(declaration)
         elif used := locate(declaration.text, path.parent, program.unsaved):
             known = len(program.sources)
-            _include(program, used, root)
+            _include(program, used, root, shipped_examples)
             if declaration.keyword == "extends":
                 program.inherited.extend(program.sources[known:])
         else:
@@ -107,7 +112,7 @@ def _apply_replacements(program: Program) -> None:
 def read_source(path: Path, root: Path, unsaved: Mapping[Path, str] | None = None) -> Source:
     path = path.resolve()
     # Reports show this name, so it must not depend on where the files are kept.
-    start = LIBRARY if path.is_relative_to(LIBRARY.resolve()) else root
+    start = LIBRARY if path.is_relative_to(_LIBRARY) else root
     name = Path(os.path.relpath(path, start.resolve())).as_posix()
     if unsaved and path in unsaved:
         return Source(name, unsaved[path], path=path)

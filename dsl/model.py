@@ -182,6 +182,9 @@ class Trigger(NamedTuple):
     headroom: Definition | None
     failing: Definition | None
     """Where there is a cure period, the test without it."""
+    has_begun: Definition | None
+    """Where it is tested only from some month on."""
+    latches_if: Span | None
 
 
 class Notice(NamedTuple):
@@ -190,6 +193,8 @@ class Notice(NamedTuple):
     applies: Definition
     message: Definition
     every_month: bool
+    is_shortfall: bool
+    """A verdict that counts as a breach does."""
 
 
 class Waterfall(NamedTuple):

@@ -31,9 +31,12 @@ class ParsedFile(NamedTuple):
     """What the declarations that did not parse meant to declare. Their uses draw no second error."""
 
 
-def parse_file(source: Source) -> ParsedFile:
+def parse_file(source: Source, all_examples: bool = True) -> ParsedFile:
+    """Without `all_examples`, only those are read that may record a slip, which a report tells of."""
     parsed = ParsedFile([], [], set())
     for span in declaration_spans(source):
+        if not all_examples and span.text.startswith("example ") and "printed" not in span.text:
+            continue
         try:
             declaration = _parse(span, "declaration", [])
             for statement in (declaration, *declaration.clauses):

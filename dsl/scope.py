@@ -58,6 +58,10 @@ class Scope:
         for place, index in enumerate(written):
             spare = len(free) - (len(written) - place)
             slot = next((each for each in free[: spare + 1] if _accepts(each, index)), free[0])
+            if not _accepts(slot, index) and any(_accepts(each, index) for each in free):
+                order = ", ".join(each.name for each in target.variables)
+                cause = f"The indexes of `{target.name}` are out of order."
+                raise error_at(index.span, "U004", cause, f"Write them as `{target.name}[{order}]`.")
             free.remove(slot)
             if (
                 isinstance(index, Constant)
@@ -79,7 +83,9 @@ class Scope:
         if not found:
             sample = "as_of" if by == "month" else "…"
             remedy = f"Pick one with `{name}[{sample}]`"
-            if slot.dimension:
+            if target.kind == "function":
+                remedy = f"Give the {by} first, as in `{name}({by}, …)`"
+            elif slot.dimension:
                 remedy += (
                     f", add `{by}` to this rule's dimensions, or combine them, as in `max({name} over {by})`"
                 )

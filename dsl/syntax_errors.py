@@ -69,6 +69,14 @@ def _remedy(before: Sequence[Word], word: Word, expected: Collection[str]) -> st
     ):
         return "Group digits with `_`, as in `1_000`."
     leader = next((each for each in reversed(before) if starts_line(each.span)), "")
+    if word == "else" and leader != "if" and any(each == "for" and starts_line(each.span) for each in before):
+        return "`for` lines have no `else`: name every label, with commas between those that share a formula."
+    if word == "in" and "is" in expected:
+        return "Write `x is one of (a, b)`."
+    if word == "[" and last == ")":
+        return "A function takes its labels first, as in `curve(label, age)`."
+    if word == "and" and "," in expected and "+" not in expected:
+        return "Part the names with commas."
     if leader in _TAKE_NAMES and word.type != "NAME":
         return f"`{leader}` takes names, not formulas. Give this a rule of its own."
     if word.type == last.type == "NAME" and "+" not in expected and not starts_line(word.span):
@@ -105,6 +113,8 @@ def _expectation(expected: Collection[str]) -> str:
     if "+" in expected:
         closers = [f"`{sign}`" for sign in ("then", ")", "]", ",", "over") if sign in expected]
         return f"Write {listed(['an operator', *closers], 'or')} next, or end the formula."
+    if "source" in expected:
+        return "End the line here: what follows belongs on a line of its own."
     words = sorted(_TERMINAL_WORDS.get(name, f"`{name}`") for name in expected if name not in ("$END", "ROW"))
     return f"Write {listed(words, 'or', most=8)} next." if words else "Remove what follows the value."
 

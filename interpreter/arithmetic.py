@@ -102,17 +102,18 @@ def _whole(length: Value) -> int:
     return int(length)
 
 
-def _rounding(to_whole: Callable[[Fraction], int]) -> Callable[[Value, Value], Value]:
+def _rounding(to_whole: Callable[[int, int], int]) -> Callable[[Value, Value], Value]:
     def rounded(value: Value, multiple: Value) -> Value:
         if multiple <= 0:
             raise Undefined("only a positive multiple can be rounded to")
-        return to_whole(Fraction(value) / Fraction(multiple)) * Fraction(multiple)
+        (top, bottom), (step_top, step_bottom) = value.as_integer_ratio(), multiple.as_integer_ratio()
+        return Fraction(to_whole(top * step_bottom, bottom * step_top) * step_top, step_bottom)
 
     return rounded
 
 
-def _half_away_from_zero(value: Fraction) -> int:
-    return int(abs(value) + Fraction(1, 2)) * (-1 if value < 0 else 1)
+def _half_away_from_zero(top: int, bottom: int) -> int:
+    return (2 * abs(top) + bottom) // (2 * bottom) * (-1 if top < 0 else 1)
 
 
 def _end(value: Value) -> Value:
@@ -128,8 +129,8 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "ln": logarithm,
     "abs": abs,
     "round": _rounding(_half_away_from_zero),
-    "round_up": _rounding(math.ceil),
-    "round_down": _rounding(math.floor),
+    "round_up": _rounding(lambda top, bottom: -(-top // bottom)),
+    "round_down": _rounding(lambda top, bottom: top // bottom),
     "low": lambda between: _end(between.low),
     "high": lambda between: _end(between.high),
     "month_of": dates.month_of,

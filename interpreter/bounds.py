@@ -5,6 +5,8 @@ from __future__ import annotations
 from decimal import Decimal
 from fractions import Fraction
 
+from methlang.dsl.formulas import Constant
+from methlang.dsl.model import Definition
 from methlang.dsl.tables import Range
 from methlang.interpreter.files.table import CellPlace
 from methlang.interpreter.operations import height
@@ -30,6 +32,12 @@ def range_of(step: Step) -> Range:
         found: Range = evaluated(step, "range")
         return found
     return Range(*(evaluated(step, end) if end in formulas else None for end in ("low", "high")))
+
+
+def is_never_negative(rule: Definition) -> bool:
+    """Whether `at least 0` is its only bound, which is quick to test."""
+    floor = rule.formulas.get("low")
+    return _BOUNDS.intersection(rule.formulas) == {"low"} and isinstance(floor, Constant) and floor.value == 0
 
 
 def check_bounds(step: Step, value: Value) -> Value:

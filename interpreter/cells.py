@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from methlang.dsl.dates import month_text
 from methlang.dsl.diagnostics import listed
-from methlang.dsl.formulas import Constant
 from methlang.dsl.model import Definition
 from methlang.dsl.units import MONTH
 from methlang.interpreter import judgements, lookup
-from methlang.interpreter.bounds import check_bounds, evaluated
+from methlang.interpreter.bounds import check_bounds, evaluated, is_never_negative
+from methlang.interpreter.deals.entries import Entry
 from methlang.interpreter.trace import Missing, Step
 from methlang.interpreter.values import Value, show
 
@@ -39,8 +39,7 @@ class _Rule:
         self.function = (program.decimal if definition.is_projected else program.exact)[formulas["value"]]
         self.opening = formulas.get("opening")
         self.is_bounded = len(formulas) > 1 + bool(self.opening)
-        floor = formulas.get("low") if len(formulas) == 2 + bool(self.opening) else None
-        self.is_never_negative = isinstance(floor, Constant) and floor.value == 0
+        self.is_never_negative = self.is_bounded and is_never_negative(definition)
         self.ranges: list[Value] = []
         self.checks: list[tuple[int, Value]] | None = None
 
@@ -168,9 +167,7 @@ def _overridden_rule(step: Step) -> Value:
         step.origin = "given"
         return entry.value
     if run.changes:
-        changed = listed(f"`{each.name}`" for each in run.changes)
-        cause = f"The override of `{definition.name}` holds only at the deal's own {changed}."
-        raise Missing("absent", "E012", cause, "Remove the override to assess this.", place=entry.place)
+        raise _not_carried_over(step, entry)
     step.origin = "override"
     replaced = Step(definition, step.key, run)
     step.related = (replaced,)
@@ -179,6 +176,14 @@ def _overridden_rule(step: Step) -> Value:
     except Missing as missing:
         replaced.missing = missing
     return entry.value
+
+
+def _not_carried_over(step: Step, entry: Entry) -> Missing:
+    """A figure that stands in for a formula says nothing of what the formula gives under other inputs."""
+    changed = listed(f"`{each.name}`" for each in step.run.changes)
+    what = "override" if entry.is_override else "given value"
+    cause = f"The {what} of `{step.definition.name}` holds only at the deal's own {changed}."
+    return Missing("absent", "E012", cause, f"Remove the {what} to assess this.", place=entry.place)
 
 
 def _function(step: Step) -> Value:
@@ -236,6 +241,8 @@ def _column(step: Step) -> Value:
     definition, facts = step.definition, step.run.facts
     assert definition.data
     if entry := facts.entry(definition, step.key):
+        if step.run.changes and not entry.holds_everywhere and definition.data.name not in facts.sheets:
+            raise _not_carried_over(step, entry)
         step.origin, step.entry = "override" if entry.is_override else "given", entry
         if entry.is_override:
             original = Step(definition, step.key, step.run)
@@ -266,7 +273,9 @@ def _from_file(step: Step) -> Value:
             return evaluated(step, "default", as_origin=True)
         except Missing as missing:
             # With the file there and no other way to the value, the column is what the analyst should add.
-            if missing.code != "E012" or sheet is None or sheet.has(definition, step.key):
+            if sheet is None or sheet.has(definition, step.key):
+                raise
+            if missing.code != "E012" and (missing.code, missing.place) != ("E002", sheet.names):
                 raise
     if sheet is None:
         cause = f"`{name}` is needed, and the deal has no `{table}` file."
@@ -284,14 +293,16 @@ def _gap(step: Step, found: Value) -> Missing:
     assert step.definition.data
     sheet = step.run.facts.sheets[step.definition.data.name]
     if found:
-        remedy = "Fill it in. A blank is never taken as zero: write 0 if that is the figure."
+        remedy = "Fill it in."
+        if step.definition.type.kind == "number":
+            remedy += " A blank is never taken as zero: write 0 if that is the figure."
         return Missing(
             "fault", "E004", f"`{step.name}` is blank.", remedy, place=str(found[0].place(found[1]))
         )
     for variable, part in zip(step.definition.variables, step.key, strict=True):
         months = sheet.months(step.key) if variable.type.kind == "month" else None
         if months and part not in months:
-            return outside_history(step.definition.short_name, part, months, sheet.names)
+            return outside_history(step.definition.short_name, part, months, sheet.name_for(step.key))
     labels = ", ".join(
         f"{each.name} {show(part, each.type)}"
         for each, part in zip(step.definition.variables, step.key, strict=True)

@@ -88,7 +88,10 @@ def _parts(definition: Definition) -> Iterator[Part]:
             for condition, outcome in zip(formula.conditions, formula.outcomes, strict=False):
                 yield Part("branch", outcome.span, f"`if {_short(condition)}` in {name}", owner)
             last = formula.outcomes[-1]
-            yield Part("branch", last.span, f"`else {_short(last)}` in {name}", owner)
+            words = (
+                f"if {_short(formula.last_condition)}" if formula.last_condition else f"else {_short(last)}"
+            )
+            yield Part("branch", last.span, f"`{words}` in {name}", owner)
         elif isinstance(formula, f.Fallback):
             yield Part(
                 "branch", formula.first.span, f"`{_short(formula.first)}` before `otherwise` in {name}", owner

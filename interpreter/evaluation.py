@@ -28,6 +28,7 @@ from methlang.interpreter.results import Result, result_of
 from methlang.interpreter.run import Runs
 from methlang.interpreter.scenarios import condition_words
 from methlang.interpreter.tabulation import Tabulation, tabulate
+from methlang.interpreter.trace import Step
 from methlang.interpreter.values import show
 
 
@@ -101,10 +102,14 @@ class Evaluation:
         return tabulate(self.run, exhibit)
 
     @property
-    def has_breach(self) -> bool:
-        return any(
-            state.breached.value and not state.is_projected for _, states in self.triggers for state in states
-        )
+    def breaches(self) -> list[Step]:
+        """The triggers that are breached today, and the verdicts that tell of a shortfall."""
+        states = (state for _, states in self.triggers for state in states)
+        shortfalls = {notice.applies for notice in self.model.notices if notice.is_shortfall}
+        return [
+            *(state.breached for state in states if state.breached.value and not state.is_projected),
+            *(each.step for each in self.findings if each.step.definition in shortfalls),
+        ]
 
     def warnings(self) -> list[str]:
         """Read this last: a search that a later question needs may add to it."""
@@ -146,9 +151,11 @@ class Evaluation:
                         and step.entry.place.startswith(self.deal.path.name)
                     ):
                         value = show(step.value, definition.type)
+                        remedy = f"Set it too, or give it for each {changed.type}."
+                        remedy = "Check the override." if step.origin == "override" else remedy
                         told.append(
                             f"{step.title} keeps the deal's {value}, although it depends on `{name}`, which "
-                            f"is set otherwise here. Set it too, or give it for each {changed.type}."
+                            f"is set otherwise here. {remedy}"
                         )
         return told
 
@@ -182,9 +189,8 @@ def model_for(deal: Deal, methodology: str | None) -> Model:
         remedy = 'Add `methodology = "…"` at the top, or pass `-m`. `meth list` shows the shipped ones.'
         raise MethError(Diagnostic("D004", "The deal names no methodology.", remedy, place=deal.path.name))
     try:
-        return (
-            load_model(methodology) if methodology else load_model(deal.content.methodology, deal.path.parent)
-        )
+        folder = None if methodology else deal.path.parent
+        return load_model(methodology or deal.content.methodology, folder, shipped_examples=False)
     except MethError as error:
         place = "" if methodology else deal.place("methodology")
         raise MethError(

@@ -105,7 +105,7 @@ def _as_csv(clause: Statement) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows(
         [
-            cell.text.replace("_", "") if re.fullmatch(r"-?[\d_.]+", cell.text) else cell.text
+            cell.text.replace("_", "") if re.fullmatch(r"-?[\d_.]+", cell.text) else cell.text.strip('"')
             for cell in cells_of(row.span)
         ]
         for row in clause.all("|")

@@ -96,6 +96,9 @@ def _diagnostic(missing: Missing, chain: list[Step]) -> Diagnostic:
     if missing.seen is not None and missing.formula and (zero := _zero_input(missing.seen, missing.formula)):
         cause += f" It comes from `{zero.name}`."
         place = str(zero.place) if zero.entry is None else zero.entry.place
+    if missing.code == "E007" and not place:
+        cells = (step.place for step in chain[-1].reads() if isinstance(step.place, CellPlace))
+        place = str(next(cells, ""))
     names = [step.name for step, following in pairwise(chain) if step.definition is not following.definition]
     if len(names) > _LONGEST_CHAIN:
         names[_LONGEST_CHAIN // 2 : -_LONGEST_CHAIN // 2] = ["…"]

@@ -34,6 +34,11 @@ class TriggerState(NamedTuple):
         return self.trigger.breached.is_projected
 
     @property
+    def has_begun(self) -> bool:
+        rule = self.trigger.has_begun
+        return rule is None or bool(self.breached.run.step(rule, self.breached.key).value)
+
+    @property
     def is_in_cure(self) -> bool:
         """The test fails, but has not yet failed for longer than its cure period."""
         failing = self.trigger.failing and self.breached.run.step(self.trigger.failing, self.breached.key)

@@ -96,10 +96,9 @@ def is_plain_sum(formula: f.Aggregate) -> bool:
     return formula.function == "sum" and formula.domain in _LABELLED and not is_filtered
 
 
-def scopes(run: Run, formula: f.Aggregate, at: Key) -> list[Key]:
-    assert formula.variable
-    outer = at[: formula.variable.position]
-    return [(*outer, label) for label in domain(run, formula, at)]
+def domain_from(run: Run, formula: f.Aggregate, anchor: Value) -> Sequence[Value]:
+    """As `domain`, given only the label that it hangs on."""
+    return domain(run, formula, (anchor,) * (formula.anchor.position + 1) if formula.anchor else ())
 
 
 def _plain_sum(run: Run, found: Gathering, formula: f.Aggregate, at: Key, functions: Functions) -> Value:

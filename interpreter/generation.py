@@ -219,7 +219,8 @@ class UnrecordedWriter(TracedWriter):
                 tables = "run.decimals" if self.decimal else "run.exacts"
                 return f"{tables}[{self.bind(formula.target)}][{self.key(parts)}]"
             case f.Binary() if isinstance(node, nodes.Comparison) and formula.left.type.kind != "label":
-                return f"({self.write(parts[0])} {_INFIX[formula.operator]} {self.write(parts[1])})"
+                left, right = (self.variable(part) or self.write(part) for part in parts)
+                return f"({left} {_INFIX[formula.operator]} {right})"
             case f.Cases():
                 pairs = zip(parts[::2], parts[1::2], strict=False)
                 branches = "".join(
@@ -229,10 +230,12 @@ class UnrecordedWriter(TracedWriter):
             case f.Aggregate() if gathering.is_plain_sum(formula) and (
                 self.decimal or not _goes_over_projection(formula)
             ):
-                scopes = self.call(gathering.scopes, "run", place, "at")
-                return self.call(
-                    sum, f"[{self.write(parts[0])} for at in {scopes}]", self.number(Fraction(0))
-                )
+                assert formula.variable
+                anchor = f"at[{formula.anchor.position}]" if formula.anchor else "None"
+                outer = f"at[:{formula.variable.position}]"
+                scopes = f"[{outer} + label for label in run.domains[{place}, {anchor}]]"
+                terms = f"[{self.write(parts[0])} for at in {scopes}]"
+                return self.call(sum, terms, self.number(Fraction(0)))
         return super().node(node, slot, place, parts)
 
     def own_functions(self) -> str:

@@ -14,14 +14,14 @@ from typing import TYPE_CHECKING, Any
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition, Dimension
 from methlang.interpreter import arithmetic, gathering, scenarios
-from methlang.interpreter.bounds import check_bounds
+from methlang.interpreter.bounds import check_bounds, is_never_negative
 from methlang.interpreter.trace import Missing, Seen, Step
 from methlang.interpreter.values import Key, Value
 
 if TYPE_CHECKING:
     from methlang.interpreter.run import Run
 
-_DEEPEST = 250
+_SHALLOW, _DEEPEST = 40, 250
 
 
 class _NeedsTrace(BaseException):
@@ -47,12 +47,12 @@ def has_unrecorded_form(formula: f.Formula) -> bool:
     return True
 
 
-class _Tables(dict[Definition, Any]):
-    def __init__(self, make: Callable[[Definition], Any]) -> None:
+class _Tables(dict[Any, Any]):
+    def __init__(self, make: Callable[[Any], Any]) -> None:
         self._make = make
 
-    def __missing__(self, definition: Definition) -> Any:
-        table = self[definition] = self._make(definition)
+    def __missing__(self, key: Any) -> Any:
+        table = self[key] = self._make(key)
         return table
 
 
@@ -64,6 +64,7 @@ class Unrecorded:
         self.in_decimals = self.runs.program.unrecorded[True]
         self.exacts = _Tables(lambda definition: self._table(definition, as_decimal=False))
         self.decimals = _Tables(lambda definition: self._table(definition, as_decimal=True))
+        self.domains = _Tables(lambda key: [(label,) for label in gathering.domain_from(run, *key)])
 
     def labels(self, dimension: Dimension) -> Sequence[Value]:
         return self.run.labels(dimension)
@@ -113,6 +114,19 @@ class _Converted(dict[Key, Value]):
 
 
 class _Values(dict[Key, Value]):
+    __slots__ = (
+        "admitted",
+        "bounds",
+        "carried",
+        "definition",
+        "depth",
+        "failed",
+        "function",
+        "is_never_negative",
+        "ranges",
+        "run",
+    )
+
     def __init__(self, run: Unrecorded, definition: Definition) -> None:
         self.run, self.definition, formulas = run, definition, definition.formulas
         self.function = run.runs.program.unrecorded[definition.is_projected][formulas["value"]]
@@ -126,13 +140,13 @@ class _Values(dict[Key, Value]):
         times = [
             (position, labels) for position, labels in self.ranges if definition.dimensions[position].is_time
         ]
+        self.admitted = [(position, frozenset(labels)) for position, labels in self.ranges]
         self.carried = times[-1] if "opening" in formulas else None
         self.bounds = [role for role in formulas if role not in ("value", "opening")]
-        floor = formulas.get("low")
-        self.is_never_negative = self.bounds == ["low"] and isinstance(floor, f.Constant) and floor.value == 0
+        self.is_never_negative = is_never_negative(definition)
 
     def __missing__(self, key: Key) -> Value:
-        for position, labels in self.ranges:
+        for position, labels in self.admitted:
             if key[position] not in labels:
                 value = self[key] = self.run.run.step(self.definition, key).needed()
                 return value
@@ -143,7 +157,7 @@ class _Values(dict[Key, Value]):
             raise _NeedsTrace
         depth.append(None)
         try:
-            if self.carried:
+            if self.carried and len(depth) > _SHALLOW:
                 self._catch_up(key, *self.carried)
             value = self.function(self.run, {}, key)
             if self.bounds and not (self.is_never_negative and value >= 0):

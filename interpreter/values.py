@@ -45,16 +45,16 @@ def show(value: Value, kind: Type, more_digits: int = 0) -> str:
         return date_text(value) if kind.kind == "date" else month_text(value)
     if not isinstance(value, Fraction | Decimal | int):
         return str(value)
-    number = Fraction(value)
+    top, bottom = value.as_integer_ratio()  # Reports show many figures, and whole numbers are quick.
     if kind.style == "percent":
-        return f"{_digits(number * 100, 2, 2 + more_digits)}%{kind.per}"
+        return f"{_digits(top * 100, bottom, 2, 2 + more_digits)}%{kind.per}"
     if kind.style == "multiple":
-        return f"{_digits(number, 2, 2 + more_digits)}x"
+        return f"{_digits(top, bottom, 2, 2 + more_digits)}x"
     if kind.units[0] == MONEY.units[0]:
         # Amounts show cents or none, unless the digits asked for go past them.
-        return _digits(number, 0 if number.denominator == 1 else 2, max(2, more_digits)) + kind.per
+        return _digits(top, bottom, 0 if bottom == 1 else 2, max(2, more_digits)) + kind.per
     unit = " × ".join(name for name, power in zip(UNIT_NAMES, kind.units, strict=True) for _ in range(power))
-    digits = _digits(number, 0, (2 if unit else 4) + more_digits)
+    digits = _digits(top, bottom, 0, (2 if unit else 4) + more_digits)
     return f"{digits} {unit.removesuffix('s') if digits == '1' else unit}".rstrip() + kind.per
 
 
@@ -87,10 +87,10 @@ def plain(value: Value, kind: Type) -> Any:
     return show(value, kind)
 
 
-def _digits(number: Fraction, fewest: int, most: int) -> str:
-    size = abs(number)
-    while size and size * 10**most < 1 and most < _MOST_DECIMALS:
+def _digits(top: int, bottom: int, fewest: int, most: int) -> str:
+    size = abs(top)
+    while size and size * 10**most < bottom and most < _MOST_DECIMALS:
         most += 2
-    whole, decimals = divmod(int(size * 10**most + Fraction(1, 2)), 10**most)
+    whole, decimals = divmod((2 * size * 10**most + bottom) // (2 * bottom), 10**most)
     tail = f"{decimals:0{most}}".rstrip("0").ljust(fewest, "0")
-    return f"{'-' if number < 0 else ''}{whole:,}{'.' if tail else ''}{tail}"
+    return f"{'-' if top < 0 else ''}{whole:,}{'.' if tail else ''}{tail}"

@@ -51,7 +51,7 @@ def line_of(file: str, evaluation: Evaluation) -> Line:
         "deal": evaluation.name,
         "methodology": evaluation.model.name,
         "as_of": None if as_of is None else month_text(as_of),
-        "breaches": [state.breached.name for state in states],
+        "breaches": [step.name for step in evaluation.breaches],
         "results": summary.results_of(evaluation),
         "triggers": summary.triggers_of(evaluation),
         "warnings": evaluation.warnings(),
@@ -59,9 +59,10 @@ def line_of(file: str, evaluation: Evaluation) -> Line:
     breaches = [
         " ".join([f"{state.breached.title}:", *trigger_words(state)[1:3]]).strip(": ") for state in states
     ]
+    breaches += [step.title for step in evaluation.breaches[len(states) :]]
     return Line(
         file,
-        "breach" if states else "ok",
+        "breach" if breaches else "ok",
         data,
         [(step.title, figure(step)) for step in headlines if not step.missing],
         breaches,

@@ -13,6 +13,7 @@ from methlang.interpreter.trace import Step
 from methlang.interpreter.values import digits_to_tell_apart, show
 
 NOT_ASSESSED = "not assessed"
+NOT_YET_TESTED = "not yet tested"
 _SIGNS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _DEFAULTS = {
     "midpoint": "the midpoint",
@@ -24,7 +25,10 @@ _DEFAULTS = {
 
 class TriggerWords(NamedTuple):
     status: str
-    """`breached`, `passes`, `in cure period` or `not assessed`. Projected: `trips`, `does not trip`."""
+    """`breached`, `passes`, `in cure period`, `not yet tested` or `not assessed`.
+
+    In a projection, `trips` or `does not trip`.
+    """
     tested: str
     breaches_when: str
     """Such as `> 5.00%`."""
@@ -58,6 +62,8 @@ def trigger_words(state: TriggerState) -> TriggerWords:
     status = ("trips" if state.is_projected else "breached") if state.breached.value else "passes"
     if status == "passes" and state.is_projected:
         status = "does not trip"
+    elif status == "passes" and not state.has_begun:
+        status = NOT_YET_TESTED
     elif status == "passes" and state.is_in_cure:
         status = "in cure period"
     when = (

@@ -54,6 +54,7 @@ def as_json(evaluation: Evaluation, shown: Mapping[str, Result], warnings: list[
             for step in relied_on.overrides
         },
         "unread": [definition.name for definition, _ in relied_on.unread],
+        "unread_headers": _unread_headers(evaluation),
         "notes": [str(finding) for finding in evaluation.findings if finding.kind == "note"],
         "warnings": warnings,
     }
@@ -108,7 +109,10 @@ def as_text(evaluation: Evaluation, shown: Mapping[str, Result]) -> str:
         [
             *(str(finding) for finding in evaluation.findings if finding.kind == "note"),
             *([f"Given, but read by no result: {listed(unread)}."] if unread else []),
-            *_unread_headers(evaluation),
+            *(
+                f"Not read in {file}: {listed(headers)}."
+                for file, headers in _unread_headers(evaluation).items()
+            ),
             *([f"Not assessed: {listed(unassessed)}."] if unassessed else []),
             *([f"Triggers not assessed: {listed(dict.fromkeys(untested))}."] if untested else []),
         ],
@@ -124,13 +128,13 @@ def _results(steps: list[Step]) -> list[list[str]]:
     return [[step.title, figure(step) + ".00" * (step in padded)] for step in steps]
 
 
-def _unread_headers(evaluation: Evaluation) -> list[str]:
+def _unread_headers(evaluation: Evaluation) -> dict[str, list[str]]:
     """A column under a header that nothing matches could be one that the methodology would have used."""
     unread: dict[str, list[str]] = {}
     for file in (file for sheet in evaluation.facts.sheets.values() for file in sheet.files):
         read = {column.header for column in (*file.columns.values(), *file.other_columns.values())}
         unread[file.file] = [header for header in unread.get(file.file, file.headers) if header not in read]
-    return [f"Not read in {file}: {listed(headers)}." for file, headers in unread.items() if headers]
+    return {file: headers for file, headers in unread.items() if headers}
 
 
 def _trigger(state: TriggerState) -> dict[str, Any]:

@@ -45,4 +45,4 @@ def execute(arguments: Namespace) -> int:
         flush=True,
     )
     warn(warnings)
-    return BREACH if arguments.fail_on_breach and evaluation.has_breach else 0
+    return BREACH if arguments.fail_on_breach and evaluation.breaches else 0

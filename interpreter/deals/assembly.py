@@ -16,6 +16,7 @@ from methlang.dsl.model import Definition, Model
 from methlang.dsl.units import MONTH
 from methlang.interpreter.deals.data_sources import ReadFile, read_sheet
 from methlang.interpreter.deals.deal_file import DataSource, Deal, read_bytes
+from methlang.interpreter.deals.doubts import foreign_amounts, moved_to_as_of
 from methlang.interpreter.deals.entries import Entry
 from methlang.interpreter.deals.facts import Facts
 from methlang.interpreter.deals.giving import Giver, find_cell, place_labels
@@ -190,6 +191,14 @@ def gather(
             if has_data or all(each.is_listed for each in definition.dimensions):
                 Giver(assembly.facts, definition, Entry(None, place)).give_cell(labels, value)
     _answer_checklists(assembly, deal)
+    facts = assembly.facts
+    facts.doubts += foreign_amounts(facts, content.currency or "", values)
+    if "as_of" in settings and facts.months:
+        with assembly.at(deal.place("as_of")):
+            own_month = facts.months[-1] if content.as_of is None else read_value(content.as_of, MONTH)
+            facts.doubts += moved_to_as_of(
+                facts, deal, [x for x in values if x[0] not in settings], own_month
+            )
     if has_data:
         _override(assembly, deal)
     return assembly

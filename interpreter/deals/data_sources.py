@@ -73,7 +73,12 @@ def request_for(table: DataTable, source: DataSource, file: str) -> TableRequest
     across, wide = spread and spread.across, None
     if spread and spread.across:
         unit = spread.across.unit
-        wide = Wide(spread.across.name, spread.short_name, str(unit) if unit else None)
+        wide = Wide(
+            spread.across.name,
+            spread.short_name,
+            str(unit) if unit else None,
+            spread.across.about.description,
+        )
     columns = []
     for key in table.keys[bool(source.files) :]:
         required = not key.optional and key.dimension is not across

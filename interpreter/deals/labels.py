@@ -87,6 +87,10 @@ class Labels:
             self._ordered[dimension] = sorted(labels) if dimension.unit else list(labels)
         return self._ordered.get(dimension)
 
+    def forget(self, dimension: Dimension, label: str) -> None:
+        del self._open[dimension][folded(label)]
+        self._ordered.pop(dimension, None)
+
     def find(self, dimension: Dimension, written: Value) -> Value:
         """The label as the dimension spells it, or None."""
         if dimension.is_listed:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from difflib import SequenceMatcher
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,11 +13,11 @@ from methlang.interpreter.deals.deal_file import DataSource, read_bytes
 from methlang.interpreter.files.grid import ListGrid, cell_at
 from methlang.interpreter.files.headers import NUMERIC_KINDS, claim_columns
 from methlang.interpreter.files.layout import HEAD_ROWS, find_layout
+from methlang.interpreter.files.likeness import likeness
 from methlang.interpreter.files.markers import is_missing, yes_or_no
 from methlang.interpreter.files.numerals import is_number
 from methlang.interpreter.files.problems import Problems
 from methlang.interpreter.files.reader import MOST_BYTES, is_workbook, open_grid
-from methlang.interpreter.files.spelling import unaccented
 from methlang.interpreter.files.table import ColumnRequest, TableRequest
 from methlang.interpreter.files.wide import as_laid_out
 from methlang.interpreter.files.written_dates import is_date
@@ -130,17 +129,17 @@ def _proposal(table: DataTable, path: Path, sheet: str | None, rows: Rows) -> Pr
 
 def _guesses(wanted: Sequence[ColumnRequest], free: dict[str, list[str]]) -> dict[str, str]:
     pairs = [
-        (max(_likeness(name, header) for name in (column.name, *column.other_headers)), column, header)
+        (max(likeness(name, header) for name in (column.name, *column.other_headers)), column, header)
         for column in wanted
         for header, cells in free.items()
         if _suits(column, cells)
     ]
     guessed: dict[str, str] = {}
-    for likeness, column, header in sorted(pairs, key=lambda pair: -pair[0]):
+    for closeness, column, header in sorted(pairs, key=lambda pair: -pair[0]):
         # The only column of dates is the month, whatever it is called.
         is_only_month = column.kind == "month" and sum(pair[1] is column for pair in pairs) == 1
         if (
-            (likeness >= _LEAST_LIKENESS or is_only_month)
+            (closeness >= _LEAST_LIKENESS or is_only_month)
             and column.name not in guessed
             and header not in guessed.values()
         ):
@@ -161,23 +160,3 @@ def _suits(column: ColumnRequest, cells: Sequence[str]) -> bool:
         return is_date(cell) if column.kind != "text" else cell.isdigit() or not is_date(cell)
 
     return 2 * sum(map(is_sound, cells)) > len(cells)
-
-
-def _likeness(name: str, header: str) -> float:
-    """By words and their abbreviations. Numbers must agree, since `61-90` is nothing like `91-120`."""
-    wanted, offered = _words(name), _words(header)
-    numbers = [[word for word in words if word.isdigit()] for words in (wanted, offered)]
-    if not wanted or not offered or numbers[0] != numbers[1]:
-        return 0
-    shared = sum(any(_is_same_word(word, other) for other in offered) for word in wanted)
-    return 2 * shared / (len(wanted) + len(offered)) + 0.3 * bool(numbers[0])
-
-
-def _is_same_word(one: str, other: str) -> bool:
-    short, long = sorted((one, other), key=len)
-    is_abbreviation = len(short) > 2 and short[0] == long[0] and re.match(".*".join(short[:8]), long[:20])
-    return one == other or bool(is_abbreviation) or SequenceMatcher(None, one, other).ratio() > 0.8
-
-
-def _words(text: str) -> list[str]:
-    return re.findall(r"\d+|[^\W\d_]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])))

@@ -9,7 +9,9 @@ from itertools import pairwise
 from methlang.dsl.dates import month_text
 from methlang.dsl.diagnostics import Diagnostic, listed
 from methlang.dsl.model import DataTable, Definition, Dimension
+from methlang.dsl.units import MONEY
 from methlang.interpreter.deals.labels import Labels
+from methlang.interpreter.deals.total_labels import total_label
 from methlang.interpreter.deals.written import BadValue
 from methlang.interpreter.files.table import Column, DataFile
 from methlang.interpreter.values import Key, Value, show
@@ -47,7 +49,33 @@ class Sheet:
                 first = self._positions.setdefault(key, position)
                 if first != position:
                     self.repeated(file, dimensions[0], key[label is not None :], [first, position])
+        self._leave_out_totals()
         self._check_months()
+
+    def _leave_out_totals(self) -> None:
+        """The reader finds a single row of totals. Here there is one in each month."""
+        file, keys = self.files_by_label.get(None), [x for x in self.dimensions if x is not self.across]
+        names = (each.short_name for each in self.table.columns if each.type == MONEY)
+        amounts = next((file.columns[name] for name in names if name in file.columns), None) if file else None
+        for place, dimension in enumerate(keys if len(keys) > 1 else ()):
+            is_named = dimension.kind == "dimension" and not dimension.unit
+            if not (
+                file and amounts and is_named and (total := total_label(self._positions, place, amounts))
+            ):
+                continue
+            own = {key: position for key, position in self._positions.items() if key[place] == total.label}
+            first = f"{file.file}, row {amounts.place(next(iter(own.values()))).row}"
+            if total.is_named_so and total.is_the_sum:
+                self._positions = {key: at for key, at in self._positions.items() if key not in own}
+                self.labels.forget(dimension, total.label)
+                cause = f"Skipped {len(own):,} rows: `{total.label}` is the sum of the others."
+                remedy = "Check that no data is among what was skipped."
+                self.doubts.append(Diagnostic("D160", cause, remedy, place=first, severity="warning"))
+            else:
+                but = "its amounts are not their sum" if total.is_named_so else "its name does not say so"
+                cause = f"`{total.label}` could be the total of every other {dimension.name}, but {but}."
+                remedy = "Delete its rows if it is a total. If not, give it a file of its own, under `files`."
+                self.report("D121", cause, remedy, first)
 
     def read_labels(self) -> None:
         """Check each column of labels, and let an open dimension learn those that it holds."""
@@ -101,6 +129,11 @@ class Sheet:
     def keys_to_check(self, definition: Definition, label: Key, most: int) -> Iterable[Key]:
         """Every key. A set of rows that has over `most` gives only its blanks and extremes."""
         return self._positions
+
+    def name_for(self, key: Key) -> str:
+        """The file that would hold this key."""
+        file = self.files_by_label.get(key[0])
+        return file.file if file else self.names
 
     def months(self, key: Key | None = None) -> range | None:
         """The months that the file covers for this key's other labels, or for any."""

@@ -17,7 +17,12 @@ from methlang.dsl.statements import Statement
 from methlang.interpreter.deals.assembly import assemble
 from methlang.interpreter.deals.deal_file import Deal
 from methlang.interpreter.differences.changes import SUBSTANTIVE, Comparison
-from methlang.interpreter.differences.headlines import Figures, headline_steps, paired_figures
+from methlang.interpreter.differences.headlines import (
+    Figures,
+    flipped_triggers,
+    headline_steps,
+    paired_figures,
+)
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.failures import why_not
 from methlang.interpreter.progress import counted
@@ -59,6 +64,7 @@ class Effects(NamedTuple):
     new: Evaluation
     trials: list[Trial]
     results: list[Effect]
+    flipped_triggers: list[Figures]
 
 
 def effects_on(
@@ -67,6 +73,7 @@ def effects_on(
     old, new = models = comparison.pairing.old, comparison.pairing.new
     before, after = (_evaluated(model, models, deal, settings).conclude() for model in models)
     figures = paired_figures(before, after, comparison.pairing.name)
+    flipped = flipped_triggers(before, after, comparison.pairing.name)
     tops = list(dict.fromkeys(each.old.definition for each in figures if each.old and each.new))
     values = [_values_for(model, deal) for model in models]
     trials, outcomes = [], []
@@ -90,7 +97,7 @@ def effects_on(
         trials.append(Trial(name, brings, is_value, obstacle))
         outcomes.append(steps)
     results = [_effect(each, trials, outcomes) for each in figures]
-    return Effects(before, after, trials, results)
+    return Effects(before, after, trials, results, flipped)
 
 
 def _effect(figures: Figures, trials: list[Trial], outcomes: list[dict[Any, Step]]) -> Effect:

@@ -62,6 +62,13 @@ def paired_figures(
     return side_by_side(results[0], results[1], name)
 
 
+def flipped_triggers(old: Evaluation, new: Evaluation, name: Callable[[Definition], str]) -> list[Figures]:
+    """Those that one has breached today and the other has not."""
+    before, after = ([x for x, _ in each.triggers if not x.definition.is_projected] for each in (old, new))
+    pairs = side_by_side(before, after, name)
+    return [each for each in pairs if bool(each.old and each.old.value) != bool(each.new and each.new.value)]
+
+
 def side_by_side(
     old: list[Result], new: list[Result], name: Callable[[Definition], str] = own_name
 ) -> list[Figures]:

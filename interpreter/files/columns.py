@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Reading = TypeVar("Reading")
+_LAST_DAY = r"(?:9999\D?12\D?31|31\D12\D9999|12\D31\D9999|2958465)(?![0-9])"
 _NO_VALUE = {
     UNSAVED: (
         "The cell holds a formula with no saved value.",
@@ -54,6 +55,19 @@ class SourceColumn:
 
     def first_place(self, samples: Collection[str]) -> CellPlace:
         return self.place(self.cells.positions(samples, 1)[0][0])
+
+    def means_never(self, text: str) -> bool:
+        """Accounting systems date an item that is still open in the year 9999."""
+        is_optional_date = self.request.kind == "date" and not self.request.blank_is_missing
+        return is_optional_date and re.match(_LAST_DAY, text) is not None
+
+    def doubt_blanks(self, pattern: str, read_as: str) -> None:
+        """Where a blank has a meaning, a cell like this may have been meant as one."""
+        if self.claim.declared and not self.request.blank_is_missing:
+            for position in self.cells.matching(pattern, 1)[0]:
+                place = self.place(position)
+                remedy = "If it means that there is none, leave such cells blank."
+                self.problems.doubt("D165", place, f"`{place.text}` is read as {read_as}.", remedy)
 
     def refuse(self, code: str, samples: Collection[str], cause: Callable[[str], str], remedy: str) -> None:
         if samples:
@@ -98,7 +112,7 @@ class Samples(Generic[Reading]):
         unreadable: dict[str, list[str]] = {code: [], "D132": []}
         has_errors = False
         for text in source.cells.samples(numeric):
-            if is_missing(text) or (not numeric and text in DASHES):
+            if is_missing(text) or (not numeric and text in DASHES) or source.means_never(text):
                 continue
             try:
                 self.readings[text] = read(text)
@@ -130,7 +144,9 @@ class ParsedColumn:
         form: str,
         parse: Callable[[str], CellValue],
         floats: Callable[[], NDArray[np.float64]] | None = None,
+        currency: str = "",
     ) -> None:
+        self.currency = currency
         self.header, self.form, self.place = source.claim.header, form, source.place
         self._cells, self._parse, self._floats = source.cells, parse, floats
 
@@ -150,6 +166,7 @@ class ParsedColumn:
 
 def text_column(source: SourceColumn) -> ParsedColumn:
     source.refuse_spreadsheet_errors()
+    source.doubt_blanks("^(?:None|none|NONE)$", "a name")
     return ParsedColumn(source, "text", lambda text: None if text in MISSING_LABELS else text)
 
 

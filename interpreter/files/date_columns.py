@@ -48,7 +48,7 @@ class DateColumn:
         values = {text: found.get("", found.get(order, 0)) for text, found in self._readings.items()}
 
         def value(text: str) -> int | None:
-            if text not in values and ":" in text:
+            if text not in values and ":" in text and not self._source.means_never(text):
                 # A sample stands for every time of its day.
                 found = self._read(text)
                 return found.get("", found.get(order))

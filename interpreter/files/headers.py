@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -129,17 +128,14 @@ def _doubt_near_misses(
     """A misspelt `Settled date` would leave every invoice open without a word."""
     if not free:
         return
-    from difflib import get_close_matches
+    from methlang.interpreter.files.likeness import is_near_miss
 
-    by_key = {_key(header[:_LONGEST_HEADER]): header for header in free}
     for column in columns:
-        for key in map(_key, (column.name, *column.other_headers)):
-            near = get_close_matches(key, by_key, n=1, cutoff=0.87)
-            if near and re.findall(r"\d+", near[0]) == re.findall(r"\d+", key):
-                cause = f"`{by_key[near[0]]}` is not read, though it is like a header of `{column.name}`."
-                setting = problems.setting(mapping_line(column.name, by_key[near[0]]))
-                problems.doubt("D164", place, cause, f"Rename it if it is something else. If not: {setting}")
-                break
+        names = (column.name, *column.other_headers)
+        if near := next((each for each in free if any(is_near_miss(name, each) for name in names)), None):
+            cause = f"`{near}` is not read, though it is like a header of `{column.name}`."
+            setting = problems.setting(mapping_line(column.name, near))
+            problems.doubt("D164", place, cause, f"Rename it if it is something else. If not: {setting}")
 
 
 def _refuse_rivals(column: ColumnRequest, rivals: Sequence[str], place: str, problems: Problems) -> None:

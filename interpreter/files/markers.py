@@ -6,7 +6,7 @@ PADDING = " \t\n\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 DASHES = frozenset({"-", "--", "–", "—", "−"})
 
 # In a text column `NA` is Namibia or North America, and `None` may be a label too.
-MISSING_LABELS = frozenset({"", ".", "n/a", "N/A", "N/a", "null", "Null", "NULL"})
+MISSING_LABELS = frozenset({"", ".", "n/a", "N/A", "N/a", "null", "Null", "NULL", *DASHES})
 _MISSING_VALUES = frozenset(
     {
         "",

@@ -5,14 +5,24 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 from methlang.dsl.diagnostics import listed
 from methlang.interpreter.files.columns import ParsedColumn, Samples, SourceColumn
 from methlang.interpreter.files.grid import Scaling
-from methlang.interpreter.files.markers import is_missing
-from methlang.interpreter.files.numerals import LEDGER_SIDE, MARK_NAMES, SUFFIX_POWERS, Numeral, read_numeral
+from methlang.interpreter.files.markers import DASHES, is_missing
+from methlang.interpreter.files.numerals import (
+    LEDGER_SIDE,
+    MARK_NAMES,
+    SUFFIX_POWERS,
+    Numeral,
+    currency_code,
+    read_numeral,
+)
 from methlang.interpreter.files.problems import mapping_line
-from methlang.interpreter.files.units import MULTIPLES, POWERS, RATIOS, UNKNOWN, read_header
+from methlang.interpreter.files.units import MULTIPLES, POWERS, RATIOS, UNKNOWN, currency_in, read_header
+
+_MOST_REMEMBERED = 4_096
 
 
 class NumberColumn:
@@ -32,10 +42,13 @@ class NumberColumn:
     ) -> ParsedColumn:
         mark, mark_form = self._mark(proved_in_file, comma_separated)
         self._check_symbols()
+        if not DASHES.isdisjoint(self._numerals):
+            self._source.doubt_blanks(f"^(?:{'|'.join(sorted(DASHES))})$", "zero")
         sides_form = self._check_sides()
         unit, unit_form = self._unit(mark, multiples) if mark else (None, "")
         power = POWERS.get(unit or "units", 0)
 
+        @lru_cache(maxsize=_MOST_REMEMBERED)
         def value(text: str) -> Fraction | None:
             if is_missing(text):
                 return None
@@ -47,7 +60,14 @@ class NumberColumn:
             ", ".join(filter(None, (mark_form, unit_form, sides_form))),
             value,
             lambda: self._source.cells.numbers(_scalings(self._numerals, mark, power), mark),
+            self._currency(),
         )
+
+    def _currency(self) -> str:
+        if self._kind != "money":
+            return ""
+        in_cells = next((each.currency for each in self._numerals.values() if each.currency), "")
+        return currency_code(in_cells) or currency_in(self._source.claim.header)
 
     def _mark(self, proved_in_file: Collection[str], comma_separated: bool) -> tuple[str, str]:
         """The decimal mark with the reason for it, or `""` where the column is refused."""

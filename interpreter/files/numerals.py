@@ -86,6 +86,12 @@ def read_numeral(text: str) -> Numeral:
     return Numeral(negative, body, int(exponent), suffix, currency, marks)
 
 
+def currency_code(written: str) -> str:
+    """Nothing for a sign that several currencies share, such as `$`."""
+    code = {"€": "eur", "£": "gbp", "₹": "inr", "rmb": "cny"}.get(written.strip(), written.strip())
+    return code.upper() if code in CURRENCY_CODES.split("|") else ""
+
+
 def is_number(text: str) -> bool:
     try:
         return bool(read_numeral(text))

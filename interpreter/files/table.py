@@ -44,6 +44,8 @@ class Wide(NamedTuple):
     value: str
     measure: str | None = None
     """Where the labels are numbers, what they count."""
+    description: str = ""
+    """The key's."""
 
 
 class TableRequest(NamedTuple):
@@ -98,6 +100,10 @@ class Column(Protocol):
     @property
     def form(self) -> str:
         """How it was read, in words: `decimal comma, in thousands`, `dates day first`."""
+
+    @property
+    def currency(self) -> str:
+        """Of amounts whose cells or header state one, such as `EUR`."""
 
     def value(self, position: int) -> CellValue: ...
 

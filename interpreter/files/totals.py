@@ -15,14 +15,15 @@ from methlang.interpreter.files.numerals import is_number, read_numeral
 from methlang.interpreter.files.problems import Problems
 from methlang.interpreter.files.written_dates import is_date
 
-TOTAL_HINT = r"(?i:tota|sum|gesamt|somme|average|avg|mean|ytd)"
+TOTAL_HINT = r"(?i:tota|sum|gesamt|somme|average|avg|mean|ytd|^fy)"
 _TOTAL = (
     r"(?:(?:grand|sub|sous)[- ]?)?tota(?:l|ls|le|ux|al)|sum|(?:gesamt|zwischen)?summe|(?:ins)?gesamt|somme"
 )
 _AVERAGE = r"(?:weighted )?(?:average|avg|mean)|ytd"
+_FISCAL_YEAR = r"fy ?'?[0-9]{2}(?:[0-9]{2})?(?:[-/][0-9]{2,4})?"
 _COMPANY = r"(?i)\b(?:s\.?a\.?s?|se|inc|ltd|llc|plc|gmbh|ag|nv|bv|corp|co|limited|spa|pty)\.?$"
 # Each figure may have been rounded, so a printed total is only near the sum.
-_TOLERANCE = 1e-3
+TOLERANCE = 1e-3
 _SAMPLE_ROWS = 50
 
 
@@ -70,6 +71,8 @@ class Totals:
         words = label.lower().strip(" :*.()-=")
         if len(words) > 80 or re.search(_COMPANY, words):
             return False
+        if column in self._dates and re.fullmatch(_FISCAL_YEAR, words):
+            return True
         exact = re.fullmatch(f"{_TOTAL}|{_AVERAGE}", words)
         if not exact and not re.search(rf"\b(?:{_TOTAL})\b|^(?:{_AVERAGE})\b", words):
             return False
@@ -120,7 +123,7 @@ class Totals:
         # A few rows are enough to rule out nearly every last row, without adding up millions.
         for mark in self._problems.request.decimal or ".,":
             figure = _size(cell_at(row, column), mark)
-            if figure and figure * (1 + _TOLERANCE) >= sum(
+            if figure and figure * (1 + TOLERANCE) >= sum(
                 _size(cell_at(each, column), mark) or 0 for each in above
             ):
                 return self._rows_summed(index, row) > 1
@@ -130,7 +133,7 @@ class Totals:
         """How many rows the figures are the sum of: those since the last total, or all above. Else 0."""
         for start in (self._run_start, self._layout.start):
             for figure, above in self._sums_above(start, index, row):
-                if abs(above - figure) <= _TOLERANCE * abs(figure):
+                if abs(above - figure) <= TOLERANCE * abs(figure):
                     return index - start - len(self._not_data(start, index))
         return 0
 
@@ -167,13 +170,17 @@ class Totals:
         return self._sums[column, mark]
 
 
+def names_a_total(label: str) -> bool:
+    return re.fullmatch(_TOTAL, label.lower().strip(" :*.()-=")) is not None
+
+
 def _stands_apart(column: int, row: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
     """Whether a figure can be neither an average nor the sum of those above."""
     for mark in ".,":
         figure, *sizes = (_size(cell_at(each, column), mark) for each in (row, *above))
         known = [size for size in sizes if size is not None]
         if figure is not None and len(known) == len(sizes):
-            return not min(known) <= figure <= max(known) and abs(sum(known) - figure) > _TOLERANCE * figure
+            return not min(known) <= figure <= max(known) and abs(sum(known) - figure) > TOLERANCE * figure
     return False
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from methlang.interpreter.files.numerals import CURRENCY_CODES
+from methlang.interpreter.files.numerals import CURRENCY_CODES, currency_code
 from methlang.interpreter.files.spelling import unaccented
 
 MULTIPLES = {"units": 0, "thousands": 3, "millions": 6, "billions": 9}
@@ -66,6 +66,12 @@ def read_header(header: str, is_money: bool) -> HeaderUnit:
     return HeaderUnit(" ".join(words[:end]) if stated else header, unit, None)
 
 
+def currency_in(header: str) -> str:
+    """The one currency that a header states, as in `Sales (EUR)`; or else nothing."""
+    codes = {currency_code(word) for word in _words(header)} - {""}
+    return codes.pop() if len(codes) == 1 else ""
+
+
 def is_unit(text: str) -> bool:
     """Whether a cell holds nothing but a unit, as in a second row of headers."""
     words = _words(text)
@@ -84,6 +90,7 @@ def stated_multiples(notes: Iterable[str]) -> dict[str, str]:
             # `EUR 500 million` is the size of a deal, and `EUR million` a unit.
             counted = at and words[at - 1][0].isdigit()
             bare_letter = word in _LETTERS and not _CURRENCIES.intersection(words[max(at - 1, 0) : at + 2])
+            bare_letter = bare_letter and not (words[at - 1 : at] == ["in"] and at == len(words) - 1)
             if unit is None or unit in RATIOS or counted or bare_letter:
                 continue
             clear = before[-1:] in (["in"], ["en"], []) or len(before) < at or f"({word}" in note.lower()

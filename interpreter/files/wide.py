@@ -83,7 +83,10 @@ def _numbered(claims: Sequence[Claim], measure: str, layout: Layout, problems: P
         problems.add("D138", layout.header_place, cause, f"Head each column with its number of {measure}.")
     elif stated and measure not in _MEASURES and "months" not in stated:
         cause = f"Headers such as `{kept[0].header}` count {stated[0]}, and only their numbers are read."
-        problems.doubt("D161", layout.header_place, cause, f"Check that the deal takes them as {stated[0]}.")
+        wide = problems.request.wide
+        meaning = f" Its `{wide.key}` is: {wide.description}" if wide and wide.description else ""
+        remedy = f"Check that the deal takes them as {stated[0]}.{meaning}"
+        problems.doubt("D161", layout.header_place, cause, remedy)
     return kept
 
 

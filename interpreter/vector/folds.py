@@ -171,6 +171,8 @@ def _weighted(value: Lane, weight: Lane) -> Lane:
 
 def _found(values: Lane, is_empty: Lane) -> Lane:
     """Here ABSENT must mean that nothing was found, so an item's missing input goes to the trace."""
+    if is_empty is False and type(values) is float and values == values:
+        return values
     failed = np.isnan(values)
     values = where(failed, math.nan, values) if failed.any() else values
     return where(is_empty, ABSENT, values) if np.any(is_empty) else values

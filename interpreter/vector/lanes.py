@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import reduce
+from operator import truediv
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -74,6 +75,10 @@ class Lanes:
         return self.generated[formula](self, None, at)
 
     def encode(self, value: Value) -> Lane:
+        if type(value) is int:
+            return float(value)
+        if type(value) is Fraction:
+            return truediv(*value.as_integer_ratio())
         if isinstance(value, str):
             if value not in self._codes:
                 self._codes[value] = len(self._texts)
@@ -94,10 +99,8 @@ class Lanes:
         return bool(code) if kind.kind == "yes/no" else int(code)
 
     def decode_key(self, definition: Definition, key: Key) -> Key:
-        return tuple(
-            None if part is None else self.decode(part, each.type)
-            for each, part in zip(definition.variables, key, strict=True)
-        )
+        parts = zip(definition.variables, key, strict=True)
+        return tuple([None if part is None else self.decode(part, each.type) for each, part in parts])
 
     def for_each_key(self, key: Sequence[Lane], value_at: Callable[[Key], Lane]) -> Lane:
         """Where a key differs between lanes, work it out once for each distinct one."""
@@ -133,6 +136,8 @@ class Lanes:
 
     def total(self, negated: list[bool], first: Lane, *rest: Lane) -> Lane:
         total = -first if negated[0] else first
+        if len(rest) == 1:
+            return total - rest[0] if negated[1] else total + rest[0]
         for is_negated, term in zip(negated[1:], rest, strict=True):
             total = total - term if is_negated else total + term
         return total
@@ -145,7 +150,8 @@ class Lanes:
         )
 
     def extreme(self, call: f.Call, *values: Lane) -> Lane:
-        result = reduce(np.maximum if call.function == "max" else np.minimum, values)
+        choose = np.maximum if call.function == "max" else np.minimum
+        result = choose(*values) if len(values) == 2 else reduce(choose, values)
         return result if type(result) is np.ndarray else float(result)
 
     def height(self, values: Lane, kind: Type) -> Lane:
@@ -168,6 +174,12 @@ class Lanes:
         if is_exact:
             return holds
         size = abs(gap)
+        if (
+            type(right) is float
+            and varies(size)
+            and np.minimum.reduce(size, initial=math.inf) > _ABSOLUTE_DOUBT + _RELATIVE_DOUBT * abs(right)
+        ):
+            return holds
         is_close = (size > 0) & (size <= _ABSOLUTE_DOUBT + _RELATIVE_DOUBT * abs(right))
         if not varies(is_close):
             return math.nan if is_close else holds
@@ -230,6 +242,8 @@ class Lanes:
             if not missing.is_excusable or (missing.kind != "none" and formula.is_for_nothing_found):
                 raise
             return second()
+        if type(values) is float and values == values:
+            return values
         absent = is_absent(values.low if isinstance(values, Range) else values)
         if not absent.any():
             return values
@@ -245,6 +259,8 @@ class Lanes:
 
     def bounded(self, definition: Definition, values: Lane, at: Key) -> Lane:
         formulas = definition.formulas
+        if _BOUND_ROLES.isdisjoint(formulas):
+            return values
         limits = [
             (operator, self.evaluate(formulas[role], at)) for role, operator in _BOUNDS if role in formulas
         ]
@@ -263,3 +279,4 @@ class Lanes:
 
 
 _BOUNDS = (("low", "<"), ("high", ">"), ("above", "<="))
+_BOUND_ROLES = frozenset(("range", *(role for role, _ in _BOUNDS)))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition
 from methlang.dsl.tables import Range
 from methlang.interpreter import gathering, operations, scenarios
+from methlang.interpreter.bounds import is_never_negative
 from methlang.interpreter.descent import Descent
 from methlang.interpreter.trace import Missing
 from methlang.interpreter.values import Key
@@ -50,10 +51,13 @@ class _Cells(dict[Key, Lane]):
 
     def __init__(self, lanes: ScenarioLanes, definition: Definition) -> None:
         super().__init__()
-        self.differing = [each for each in lanes.differing if definition in lanes.run.runs.reach(each)]
-        by_row = definition.is_by_row
-        self.on_arrays = bool(self.differing) and not by_row and lanes.suits_arrays(definition)
+        self.differing = [each for each, reached in lanes.reaches if definition in reached]
+        self.on_arrays = bool(self.differing) and not definition.is_by_row and lanes.suits_arrays(definition)
         self.ranges: list[tuple[int, Any]] | None = None
+        formulas = definition.formulas
+        self.is_carried = "opening" in formulas
+        self.is_bounded = len(formulas) > 1 + self.is_carried
+        self.is_never_negative = self.is_bounded and is_never_negative(definition)
 
 
 class ScenarioLanes(Lanes):
@@ -68,10 +72,13 @@ class ScenarioLanes(Lanes):
         """`common` gives the cells that nothing in `differing` can reach."""
         super().__init__(common)
         self.runs, self.size, self.differing = runs, len(runs), differing
+        self.reaches = [(each, common.runs.reach(each)) for each in differing]
         self._cells: dict[Definition, _Cells] = {}
         self._representatives: dict[frozenset[Definition], tuple[list[Run], Any]] = {}
         self._descent = Descent()
         self._inner: dict[tuple[Run, ...], ScenarioLanes] = {}
+        self._summed: dict[tuple[f.Aggregate, Any], list[Lane]] = {}
+        self._combinations: dict[tuple[int, ...], tuple[list[Any], list[tuple[float, ...]], Any]] = {}
 
     def suits_arrays(self, definition: Definition) -> bool:
         is_set = any(
@@ -86,11 +93,9 @@ class ScenarioLanes(Lanes):
     def read(self, formula: f.Read, key: Key) -> Lane:
         target = formula.target
         try:
-            known = self._cells[target].get(key)
+            return self._cells[target][key]
         except (KeyError, TypeError):
-            known = None
-        if known is not None:
-            return known
+            pass
         if target.kind == "function" and (any(map(varies, key)) or self._known(target).differing):
             return self.evaluate(target.formulas["value"], key)
         return self.cell(target, key)
@@ -102,8 +107,26 @@ class ScenarioLanes(Lanes):
             )
         for part in key:
             if type(part) is not float or part != part:
-                return self.for_each_key(key, lambda plain: self._cell(target, plain))
+                return self._gathered(target, key)
         return self._cell(target, key)
+
+    def _gathered(self, target: Definition, key: Key) -> Lane:
+        """Each lane's own cell. The same arrays come in every period, so their combinations are kept."""
+        places = [place for place, part in enumerate(key) if varies(part)]
+        arrays = [key[place] for place in places]
+        if not places or self._known(target).differing or any(np.isnan(part).any() for part in arrays):
+            return self.for_each_key(key, lambda plain: self._cell(target, plain))
+        identity = tuple(map(id, arrays))
+        if identity not in self._combinations:
+            distinct, spread = np.unique(np.stack(arrays), axis=1, return_inverse=True)
+            self._combinations[identity] = arrays, distinct.T.tolist(), spread.reshape(-1)
+        _, combinations, spread = self._combinations[identity]
+        plain, found = list(key), []
+        for combination in combinations:
+            for place, code in zip(places, combination, strict=True):
+                plain[place] = code
+            found.append(self.attempt(self.cell, target, tuple(plain)))
+        return _stacked(found, spread)
 
     def supplied(self, formula: f.Presence, key: Key) -> Lane:
         assert isinstance(formula.subject, f.Read)
@@ -124,6 +147,10 @@ class ScenarioLanes(Lanes):
             return self._under(formula, at)
         if type(formula) is f.Aggregate and formula.variable and formula.variable.dimension:
             dimension = formula.variable.dimension
+            if dimension.kind == "dimension" and gathering.is_plain_sum(formula):
+                total = self._plain_sum(formula, at)
+                if total is not None:
+                    return total
             if _is_foldable(formula) and not any(self._known(end).differing for end in dimension.ends):
                 if formula.domain == "all" and not formula.group and _is_scenario(formula.body):
                     return self._side_by_side(formula, at)
@@ -139,8 +166,10 @@ class ScenarioLanes(Lanes):
         return self._cells[definition]
 
     def _cell(self, definition: Definition, key: Key) -> Lane:
-        known = self._known(definition)
-        if key in known:
+        known = self._cells.get(definition)
+        if known is None:
+            known = self._known(definition)
+        elif key in known:
             return known[key]
         if not known.on_arrays:
             decoded = self.decode_key(definition, key)
@@ -171,17 +200,35 @@ class ScenarioLanes(Lanes):
         for position, admitted in known.ranges:
             period = key[position]
             if not admitted.start <= period < admitted.stop or period != int(period):
-                is_opening = "opening" in formulas and period == admitted.start - 1
+                is_opening = known.is_carried and period == admitted.start - 1
                 return self.evaluate(formulas["opening"], key) if is_opening else math.nan
             if (
-                "opening" in formulas
+                known.is_carried
                 and period > admitted.start
                 and (*key[:position], period - 1, *key[position + 1 :]) not in known
             ):
                 for earlier in range(admitted.start, int(period)):
                     self._cell(definition, (*key[:position], float(earlier), *key[position + 1 :]))
         value = self.generated[formulas["value"]](self, None, key)
-        return value if len(formulas) == 1 + ("opening" in formulas) else self.bounded(definition, value, key)
+        if not known.is_bounded or (
+            known.is_never_negative and varies(value) and np.minimum.reduce(value) >= 0
+        ):
+            return value
+        return self.bounded(definition, value, key)
+
+    def _plain_sum(self, formula: f.Aggregate, at: Key) -> Lane | None:
+        """A waterfall takes several of these in every period."""
+        assert formula.variable
+        anchor = at[formula.anchor.position] if formula.anchor else None
+        if varies(anchor) or anchor != anchor or _is_scenario(formula.body):
+            return None
+        if (formula, anchor) not in self._summed:
+            label = formula.anchor and self.decode(at[formula.anchor.position], formula.anchor.type)
+            labels = gathering.domain_from(self.run, formula, label)
+            self._summed[formula, anchor] = [self.encode(each) for each in labels]
+        body, outer = self.generated[formula.body], at[: formula.variable.position]
+        terms = [body(self, None, (*outer, code)) for code in self._summed[formula, anchor]]
+        return sum(terms[1:], terms[0]) if terms else 0.0
 
     def _settle_loop(self, task: Any) -> None:
         self._cells[task[1]][task[2]] = math.nan
@@ -225,13 +272,17 @@ class ScenarioLanes(Lanes):
     def _decoded_lanes(self, formula: f.Formula, at: Key) -> list[tuple[Run, Key | None]]:
         used = [each for each in f.variables_of(formula) if each.position < len(at)]
         columns = [np.broadcast_to(at[each.position], self.size).tolist() for each in used]
-        lanes: list[tuple[Run, Key | None]] = []
-        for run, *codes in zip(self.runs, *columns, strict=True):
-            decoded: list[Any] = [None] * len(at)
+
+        @cache
+        def decoded(*codes: float) -> Key | None:
+            if any(code != code for code in codes):
+                return None
+            key: list[Any] = [None] * len(at)
             for variable, code in zip(used, codes, strict=True):
-                decoded[variable.position] = self.decode(code, variable.type) if code == code else None
-            lanes.append((run, tuple(decoded) if all(code == code for code in codes) else None))
-        return lanes
+                key[variable.position] = self.decode(code, variable.type)
+            return tuple(key)
+
+        return [(run, decoded(*codes)) for run, *codes in zip(self.runs, *columns, strict=True)]
 
     def _lanes_of(self, runs: list[Run]) -> ScenarioLanes:
         if tuple(runs) not in self._inner:
@@ -239,12 +290,18 @@ class ScenarioLanes(Lanes):
         return self._inner[tuple(runs)]
 
     def _under(self, formula: f.With, at: Key) -> Lane:
-        runs = []
+        runs, changes = [], dict[Key, Any]()
+        is_alike_in_every_run = not any(
+            setting.variables or not isinstance(setting.value, f.Bound | f.Constant)
+            for setting in formula.settings
+        )
         for run, decoded in self._decoded_lanes(formula, at):
             try:
                 if decoded is None:
                     return math.nan
-                runs.append(run.changed(scenarios.changes_of(run, {}, formula, decoded)))
+                if decoded not in changes or not is_alike_in_every_run:
+                    changes[decoded] = scenarios.changes_of(run, {}, formula, decoded)
+                runs.append(run.changed(changes[decoded]))
             except Missing:
                 return math.nan
         return self._lanes_of(runs).evaluate(formula.body, at)

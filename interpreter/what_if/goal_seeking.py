@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 
@@ -19,6 +20,8 @@ from methlang.interpreter.what_if.variant_lanes import VariantLanes
 from methlang.interpreter.what_if.variation import Cell, Outcome, outcome, varied_run
 
 _SCAN_STEPS, _COSTLY_SCAN_STEPS = 100, 10
+_FINE_STEPS = 2_000
+"""Where arrays can do the work. A class may fail in a narrow band, and pass again beyond it."""
 _REACH = 20
 """With no ends given, the search goes from 0 to this many times the deal's value."""
 _PRECISION = Fraction(1, 10**10)
@@ -81,6 +84,7 @@ class _Seeker:
         self.is_costly = bool(evaluation.runs.search_count)
         """The result is itself found by a search, so each trial is slow and only so exact."""
         self.remarks: list[str] = []
+        self.widest_step: Value = 0
 
     def solve(self, low: Value, high: Value) -> Solution:
         start = self.own.value if self.scale else Fraction(self.own.value)
@@ -105,6 +109,9 @@ class _Seeker:
             for bracket in brackets
         ]
         found.sort(key=lambda each: self._distance(each.value, start))
+        if not self.scale and self.widest_step > self.is_whole and not (found and found[0].formula):
+            step = show(self.widest_step, self.kind)
+            self.remarks.append(f"Values were tried up to {step} apart, so a narrower band could lie unseen.")
         if found[1:]:
             self.remarks.append(
                 f"Going the other way, it is reached at {show(found[1].value, self.kind, 2)}."
@@ -174,9 +181,7 @@ class _Seeker:
 
     def _scan(self, path: list[Value]) -> tuple[Value, tuple[Value, Value] | None]:
         """How far the path can be followed, and the two points that the goal lies between."""
-        estimates: Any = [float("nan")] * len(path)
-        if len(path) > 1 and not self.is_costly:
-            estimates = VariantLanes(self.evaluation, {self.varied: path}).results(self.result).tolist()
+        path, estimates = self._estimated(path)
         last, skipped = path[0], ""
         for point, estimate in zip(path[1:], estimates[1:], strict=True):
             if estimate != estimate or self._has_turned(estimate):
@@ -189,10 +194,38 @@ class _Seeker:
                     continue
                 if self._has_turned(value):
                     self.remarks += [skipped] if skipped else []
+                    self._note_return(path, estimates, point)
                     return point, (last, point)
+            self.widest_step = max(self.widest_step, self._distance(point, last))
             last = point
         self.remarks += [skipped] if skipped else []
         return last, None
+
+    def _estimated(self, path: list[Value]) -> tuple[list[Value], list[float]]:
+        """The path with the result along it, or NaN. It gains points where they cost next to nothing."""
+        if len(path) == 1 or self.is_costly:
+            return path, [math.nan] * len(path)
+        lanes = VariantLanes(self.evaluation, {self.varied: path})
+        estimates = lanes.results(self.result).tolist()
+        if self.scale or self.is_whole or not lanes.stayed_on_arrays:
+            return path, estimates
+        known = dict(zip(path, estimates, strict=True))
+        turned = (
+            point for point in path[1:] if known[point] == known[point] and self._has_turned(known[point])
+        )
+        start, end = path[0], next(turned, path[-1])
+        between = [start + (end - start) * Fraction(step, _FINE_STEPS) for step in range(1, _FINE_STEPS)]
+        found = VariantLanes(self.evaluation, {self.varied: between}).results(self.result).tolist()
+        known = {point: value for point, value in zip(between, found, strict=True) if value == value} | known
+        path = sorted(known, reverse=end < start)
+        return path, [known[point] for point in path]
+
+    def _note_return(self, path: list[Value], estimates: list[float], turn: Value) -> None:
+        beyond = list(zip(path, estimates, strict=True))[path.index(turn) + 1 :]
+        again = next((at for at, value in beyond if value == value and not self._has_turned(value)), None)
+        value = None if again is None else self._at(again).value
+        if value is not None and not self._has_turned(value):
+            self.remarks.append(f"Further on it turns back, by {show(again, self.kind, 2)}.")
 
     def _narrowed(self, before: Value, after: Value) -> Solution:
         solution = Solution(self.varied, self.result, self.goal, (before, after))

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from methlang.dsl.diagnostics import Diagnostic, MethError
+from methlang.dsl.model import Definition
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.failures import failure
 from methlang.interpreter.trace import Step
@@ -34,6 +35,8 @@ class Sensitivity(NamedTuple):
     corners: tuple[sensitivity.Corner, sensitivity.Corner] | None = None
     grid: sensitivity.Grid | None = None
     scenarios: tuple[Scenarios, ScenarioResults] | None = None
+    unrelated: Sequence[Definition] = ()
+    """What was varied, although the result does not depend on it."""
 
 
 def solve(
@@ -54,8 +57,10 @@ def sensitivity_of(
     scenarios: Path | None = None,
 ) -> Sensitivity:
     """With a grid or scenarios, the inputs are ranked only if some are named."""
-    measured = one_cell(evaluation, result) if result else first_result(evaluation)
-    answer = Sensitivity(measured.step(evaluation.run))
+    named = [one_cell(evaluation, name).definition for name in (*inputs, *(vary or ()))]
+    measured = one_cell(evaluation, result) if result else first_result(evaluation, named)
+    apart = [each for each in named if measured.definition not in evaluation.runs.reach(each)]
+    answer = Sensitivity(measured.step(evaluation.run), unrelated=apart)
     if answer.result.missing:
         raise failure([answer.result])
     if inputs or not (vary or scenarios):
@@ -121,9 +126,9 @@ def _axes(evaluation: Evaluation, vary: Mapping[str, Sequence[Any]]) -> dict[Cel
 def _points(evaluation: Evaluation, cell: Cell, written: Any) -> list[Any]:
     """One value, or `3%:6%:4` for four from 3% to 6%."""
     *ends, count = str(written).split(":")
-    if len(ends) != 2 or cell.definition.type.kind != "number":
+    if not ends or cell.definition.type.kind != "number":
         return [value_for(evaluation, cell, written)]
-    if not count.strip().isdecimal() or not 2 <= int(count[:9]) <= _MOST_GRID_POINTS:
+    if len(ends) != 2 or not count.strip().isdecimal() or not 2 <= int(count[:9]) <= _MOST_GRID_POINTS:
         raise MethError(
             Diagnostic("D006", f"`{written}` is not a range.", "Write `3%:6%:4` for four values.")
         )

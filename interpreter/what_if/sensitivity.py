@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
+from methlang.dsl.tables import Range
 from methlang.dsl.units import MONTHS
 from methlang.interpreter.evaluation import Evaluation
 from methlang.interpreter.failures import failure
@@ -78,6 +79,8 @@ def effects(
     found = []
     for step in counted("Inputs", steps or inputs_of(now)):
         tried = _closed_range(step) or _shifted(step, shift)
+        if not steps and not any(tried):
+            continue  # An amount of nothing has no size to be moved by.
         low, high = (outcome(evaluation, {Cell(step.definition, step.key): value}, result) for value in tried)
         try:
             form = local_form(now, step)
@@ -130,7 +133,8 @@ def _closed_range(step: Step) -> tuple[Value, Value] | None:
         )
     except Missing:
         return None
-    return (between.low, between.high) if between and None not in between else None
+    # From 0% to 100% is all that a share can be, and no guidance.
+    return (between.low, between.high) if between and None not in between and between != Range(0, 1) else None
 
 
 def _shifted(step: Step, shift: Fraction) -> tuple[Value, Value]:

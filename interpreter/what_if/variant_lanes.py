@@ -30,6 +30,10 @@ class _Variants(Sequence[Run]):
     def __init__(self, size: int, run_of: Callable[[int], Run]) -> None:
         self._size, self._run_of, self._runs = size, run_of, dict[int, Run]()
 
+    @property
+    def made_count(self) -> int:
+        return len(self._runs)
+
     def __len__(self) -> int:
         return self._size
 
@@ -44,7 +48,7 @@ class VariantLanes(ScenarioLanes):
         """Each column has a value for every lane. One of numbers may be an array of floats."""
         self.evaluation, self.columns = evaluation, columns
         size = len(next(iter(columns.values())))
-        variants = _Variants(size, lambda lane: varied_run(evaluation, self.values_in(lane)))
+        self._variants = variants = _Variants(size, lambda lane: varied_run(evaluation, self.values_in(lane)))
         self._start(evaluation.run, variants, {cell.definition for cell in columns})
         self._arrays = {
             (cell.definition, tuple(map(self.encode, cell.key))): (
@@ -54,6 +58,11 @@ class VariantLanes(ScenarioLanes):
             )
             for cell, values in columns.items()
         }
+
+    @property
+    def stayed_on_arrays(self) -> bool:
+        """Whether no lane but the first has needed a traced run."""
+        return self._variants.made_count <= 1
 
     def values_in(self, lane: int) -> dict[Cell, Value]:
         return {
@@ -95,6 +104,8 @@ class VariantLanes(ScenarioLanes):
 
     def divide(self, numerator: Lane, denominator: Lane) -> Lane:
         """Nothing confirms these results, so a divisor that may be exactly 0 goes to the trace."""
+        if type(denominator) is float and abs(denominator) > 1:
+            return numerator / denominator
         may_be_zero = np.isnan(self.decide("=", denominator, 0.0)) & (denominator == denominator)
         return super().divide(
             numerator, where(may_be_zero, math.nan, denominator) if may_be_zero.any() else denominator
@@ -107,6 +118,8 @@ class VariantLanes(ScenarioLanes):
         given = self._arrays.get((definition, key))
         if given is not None:
             return given if definition.kind in ("judgement", "rule") else self.bounded(definition, given, key)
+        if definition.kind == "rule" and definition not in self.run.facts.entries:
+            return super()._compute(definition, known, key)
         decoded = self.decode_key(definition, key)
         if definition.kind == "rule" and not self.run.facts.entry(definition, decoded):
             return super()._compute(definition, known, key)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from methlang.dsl.diagnostics import Diagnostic, MethError
@@ -52,9 +52,14 @@ def one_cell(evaluation: Evaluation, typed: str) -> Cell:
     return cell
 
 
-def first_result(evaluation: Evaluation) -> Cell:
-    """The first cell of the first result that is a number."""
-    for output in sorted(evaluation.model.outputs, key=lambda each: not each.is_headline):
+def first_result(evaluation: Evaluation, varied: Collection[Definition] = ()) -> Cell:
+    """The first cell of the first number that all of `varied` can move; with none, that a judgement can."""
+    model, reach = evaluation.model, evaluation.runs.reach
+    judged = set().union(*(reach(each) for each in model.definitions.values() if each.kind == "judgement"))
+    movable = set.intersection(*map(reach, varied)) if varied else judged
+    for output in sorted(
+        model.outputs, key=lambda each: (each.definition not in movable, not each.is_headline)
+    ):
         if output.definition.type.kind == "number":
             for step in evaluation.result(output.definition).steps:
                 if not step.missing:

@@ -24,6 +24,9 @@ def as_lines(effects: Effects) -> list[str]:
     lines = ["", f"On {effects.new.name}, with each change made by itself"]
     for effect in effects.results:
         lines += ["", *(f"  {line}" for line in (*heading(effect.figures), *_parts(effect)))]
+    for each in effects.flipped_triggers:
+        turn = "breached only by the new rules" if each.new and each.new.value else "breached only by the old"
+        lines += ["", f"  Trigger {each.subject.title}: {turn}"]
     blocked = [trial for trial in effects.trials if trial.obstacle]
     if blocked:
         lines += ["", "  These cannot be made by themselves, so their effect is in the interaction:"]
@@ -38,6 +41,7 @@ def as_data(effects: Effects) -> dict[str, Any]:
     return {
         "deal": effects.new.name,
         "trials": [trial._asdict() for trial in effects.trials],
+        "flipped_triggers": [figures_as_data(each) for each in effects.flipped_triggers],
         "results": [
             {
                 **figures_as_data(effect.figures),

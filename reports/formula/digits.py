@@ -12,7 +12,6 @@ import re
 import statistics
 from collections.abc import Callable
 from decimal import Decimal
-from functools import lru_cache
 from typing import Any
 
 from methlang.dsl.units import MONEY, Type
@@ -54,7 +53,6 @@ class _NotArithmetic(Exception):
     pass
 
 
-@lru_cache(maxsize=100_000, typed=True)
 def shown(value: Value, kind: Type, more_digits: int = 0) -> str:
     """As `show`, but what is left of a projection's 34th digit is not spelt out."""
     is_dust = type(value) is Decimal and abs(value) < _DUST

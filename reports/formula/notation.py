@@ -165,9 +165,12 @@ def _presence(formula: f.Presence, verb: str) -> Node:
 
 def _cases(formula: f.Cases) -> Node:
     parts: list[Node] = []
-    for condition, outcome in zip(formula.conditions, formula.outcomes, strict=False):
+    conditions = [*formula.conditions, *filter(None, [formula.last_condition])]
+    for condition, outcome in zip(conditions, formula.outcomes, strict=False):
         parts += [Word("else if", True) if parts else Word("if"), _held(condition, Binding.FALLBACK)]
         parts += [Word("then"), _held(outcome, Binding.FALLBACK)]
+    if formula.last_condition:
+        return Phrase(parts, Binding.CHOICE)
     return Phrase([*parts, Word("else", True), _held(formula.outcomes[-1], Binding.CHOICE)], Binding.CHOICE)
 
 

@@ -38,7 +38,7 @@ def as_text(evaluation: Evaluation, solution: Solution) -> str:
     in_deal = f"In the deal, {own.name} is {figure(own, 2)} and {now.name} is {figure(now, 2)}."
     if solution.value is None:
         low, high = (show(end, kind, 2) for end in solution.ends)
-        lines = [f"{now.name} does not reach {goal} for any {own.name} from {low} to {high}.", in_deal]
+        lines = [f"{now.name} does not reach {goal} for any {own.name} tried from {low} to {high}.", in_deal]
     else:
         value = show(solution.value, kind, digits_to_tell_apart(solution.value, own.value, kind, 2))
         turns = "turns to" if result_kind.kind == "yes/no" else "reaches"

@@ -87,6 +87,8 @@ def trigger_row(book: Book, state: TriggerState) -> TriggerRow:
     passing = quoted(no)
     if trigger.failing and not state.is_projected:
         passing = when(_cell(book, trigger.failing, key), quoted("in cure period"), passing)
+    if trigger.has_begun:
+        passing = when(_cell(book, trigger.has_begun, key), passing, quoted(phrases.NOT_YET_TESTED))
     status = if_not_given(
         when(_cell(book, trigger.breached, key), quoted(yes), passing), quoted(phrases.NOT_ASSESSED)
     )

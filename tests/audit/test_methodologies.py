@@ -220,3 +220,8 @@ def test_the_manuals_example(meth, write, root, monkeypatch):
     command, _, output = shown.partition("\n")
     out = meth(*command.split()[2:]).out
     assert [part for part in output.split("…\n") if part not in out] == []
+
+
+def test_a_trigger_that_only_one_edition_breaches_is_told(diff):
+    [flipped] = diff(("loss > 5%", "loss > 1%"), deal=DEAL).json["effects"]["flipped_triggers"]
+    assert (flipped["name"], flipped["old"], flipped["new"]) == ("too_lossy", False, True)

@@ -132,3 +132,13 @@ def test_a_small_file_imports_nothing_heavy():
         "assert not {'polars', 'numpy', 'charset_normalizer'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_fiscal_year_among_months_is_a_total():
+    table = read("Line,Nov-24,Dec-24,FY2024,Jan-25\nSales,1,2,3,4\n", "month:month", "sales:money")
+    assert values(table, "sales") == [1, 2, 4]
+
+
+def test_a_title_may_end_in_a_bare_letter_for_its_unit():
+    table = read("Receivables in MM\nmonth,sales\n2025-01,2\n", "month:month", "sales:money")
+    assert values(table, "sales") == [2_000_000]

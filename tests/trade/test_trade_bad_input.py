@@ -83,9 +83,11 @@ def test_gaps_in_two_parts_do_not_cancel(run):
 
 
 def test_obligor_balances_that_cannot_be_eligible(run):
-    obligors = [{"obligor": "Alder", "balance": 9_000_000, "affiliate": "yes"}]
-    finished = run(history=made_up_history(Random(1)), obligors=obligors)
-    assert_told(finished, 0, "Alder is an affiliate", "more than the eligible receivables")
+    obligors = [{"obligor": "Alder", "balance": 950_000, "affiliate": "yes"}]
+    history = [row | {"eligible": 940_000} for row in made_up_history(Random(1))]
+    assert_told(run(history=history, obligors=obligors), 0, "Alder is an affiliate", "more than the eligible")
+    obligors[0]["balance"] = 9_000_000
+    assert_told(run(history=history, obligors=obligors), 1, "excess concentration of 8,976,500")
 
 
 @pytest.mark.parametrize(

@@ -188,3 +188,41 @@ def test_answers_agree_with_plain_evaluation(root, example, result, ranges):
     # A result may jump past its goal, as a balance does when a trigger moves by a month.
     sides = [evaluated({name: solved["value"] * nudge})[result] for nudge in (1 - 1e-8, 1 + 1e-8)]
     assert min(sides) <= goal <= max(sides)
+
+
+BANDS = """
+input loss: percent
+input fee: percent
+rule cost: percent = fee
+rule passes: yes/no = not (loss > 6.81% and loss < 6.83%) and loss < 8%
+rule total: percent = loss + fee
+verdict fails
+  shortfall
+  when not passes
+  then "It fails."
+headline cost, total, passes
+"""
+
+
+@pytest.fixture
+def banded(write):
+    write("bands.meth", BANDS)
+    return write("bands.toml", 'methodology = "bands"\n[inputs]\nloss = "6%"\nfee = "1%"\n')
+
+
+def test_solve_finds_a_narrow_band_and_says_where_it_ends(banded):
+    solution = methlang.evaluate(banded).solve("loss", "passes")
+    assert solution["value"] == pytest.approx(0.0681)
+    assert "turns back, by 6.83" in solution["remarks"][0]
+
+
+def test_the_usual_result_is_one_that_the_input_moves(meth, banded):
+    assert meth("sensitivity", banded, "--vary", "loss=1%,2%", "--json").json["result"] == "total"
+    assert "does not depend on `loss`" in meth("sensitivity", banded, "--vary=loss=1%", "--result=cost").out
+
+
+def test_a_shortfall_counts_as_a_breach(meth, banded):
+    assert meth("run", banded, "--fail-on-breach").status == 0
+    assert meth("run", banded, "--fail-on-breach", "--set", "loss=9%").status == 3
+    [line] = methlang.batch(banded.parent, inputs={"loss": "9%"}, jobs=1)["deals"]
+    assert (line["status"], line["breaches"]) == ("breach", ["fails"])
