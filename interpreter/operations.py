@@ -129,5 +129,7 @@ def text(formula: f.Message, *values: Value) -> str:
 
 def halt(formula: f.Stop, message: str) -> Value:
     if formula.refuses:
-        raise Missing("fault", "E007", message, "Correct the deal or its data, so that the rule applies.", formula)
+        raise Missing(
+            "fault", "E007", message, "Correct the deal or its data, so that the rule applies.", formula
+        )
     raise Missing("absent", "E012", message, "Give the deal what this part needs.", formula)

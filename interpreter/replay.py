@@ -43,34 +43,34 @@ RelativePath = Annotated[str, Field(pattern=r"^[^/\\\x00][^\x00]*$", max_length=
 
 
 class Stored(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(extra="forbid", strict=True, defer_build=True)
 
 
 class NamedFile(Stored):
-    name: Annotated[str, Field(pattern=r"^[^/\x00]*[^/.\x00][^/\x00]*$", max_length=255)]
-    """Without its folder."""
+    name: Annotated[str, Field(pattern=r"^[^/\x00]*[^/.\x00][^/\x00]*$", max_length=255)] = Field(
+        description="Without its folder."
+    )
     sha256: Sha256
 
 
 class DataRead(Stored):
     table: str
-    label: str | None
-    """Where a table has a file for each label, such as each seller."""
-    name: str
-    """Its path from the deal's folder."""
+    label: str | None = Field(description="Where a table has a file for each label, such as each seller.")
+    name: str = Field(description="Its path from the deal's folder.")
     sha256: Sha256
-    given_as: Literal["deal", "path", "frame"]
-    """Named by the deal, or given from Python in place of the deal's file."""
+    given_as: Literal["deal", "path", "frame"] = Field(
+        description="Named by the deal, or given from Python in place of the deal's file."
+    )
 
 
 class RuleFile(Stored):
-    name: RelativePath
-    """Its path from the shipped library, or else from the methodology's own folder."""
+    name: RelativePath = Field(
+        description="Its path from the shipped library, or else from the methodology's own folder."
+    )
     shipped: bool
     sha256: Sha256
     text: Annotated[str, Field(max_length=MOST_FILE_BYTES)]
-    base64: str | None
-    """The file's bytes, where they are not the text in UTF-8."""
+    base64: str | None = Field(description="The file's bytes, where they are not the text in UTF-8.")
 
 
 class Number(Stored):
@@ -97,21 +97,20 @@ class Request(Stored):
 
     methodology: str | None
     settings: dict[str, Setting]
-    settings_place: str
-    """How the steps name the source of a setting, such as `--set`."""
+    settings_place: str = Field(description="How the steps name the source of a setting, such as `--set`.")
 
 
 class Provenance(Stored):
     """All that is needed, beside the deal's own files, to evaluate again."""
 
-    version: str
-    """Of methlang."""
+    version: str = Field(description="Of methlang.")
     methodology: str
     request: Request
     deal: NamedFile
     data: list[DataRead]
-    rules: Annotated[list[RuleFile], Field(min_length=1, max_length=MOST_FILES)]
-    """The methodology's own file comes first."""
+    rules: Annotated[list[RuleFile], Field(min_length=1, max_length=MOST_FILES)] = Field(
+        description="The methodology's own file comes first."
+    )
 
 
 class StoredReport(NamedTuple):

@@ -11,10 +11,11 @@ from collections.abc import Callable
 from typing import Any
 
 from methlang.dsl.diagnostics import printable
-from methlang.reports.document.parts import Chart, Curve
+from methlang.reports.plot import Curve, Plot
 
 _COLOURS = ["#1f4e79", "#d08a2e", "#4f9a94", "#8a5a96", "#7f8b96", "#8fb8de", "#6b7d2c"]
 _REFERENCE_COLOURS = ["#a3261f", "#333333", "#7a5c00"]
+_INK = "#4a535c"
 _DASHES = [(0, (5, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2))]
 _WIDTH, _PLOT_HEIGHT, _LINE, _LETTER = 4.7, 2.05, 0.175, 0.068
 """In inches. Margins are worked out from these, since matplotlib's own layout draws everything twice."""
@@ -31,15 +32,15 @@ _STYLE: dict[str, Any] = {
     "axes.edgecolor": "#8a939b",
     "axes.axisbelow": True,
     "axes.ymargin": 0,
-    "axes.labelcolor": "#4a535c",
-    "xtick.color": "#4a535c",
-    "ytick.color": "#4a535c",
+    "axes.labelcolor": _INK,
+    "xtick.color": _INK,
+    "ytick.color": _INK,
     "ytick.major.size": 0,
 }
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
 
-def as_svg(chart: Chart, salt: str) -> str:
+def as_svg(chart: Plot, salt: str) -> str:
     return figure_as_svg(lambda: _drawn(chart), salt)
 
 
@@ -60,11 +61,12 @@ def figure_as_svg(draw: Callable[[], Any], salt: str) -> str:
     return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
 
 
-def _drawn(chart: Chart) -> Any:
+def _drawn(chart: Plot) -> Any:
     from matplotlib.figure import Figure
 
     figure = Figure(dpi=72)
     axes = figure.add_axes((0, 0, 1, 1))
+    axes.set_axis_off()  # Its own ticks take longer to make than all the rest.
     is_barred = chart.kind == "bars" or (
         chart.kind == "stack" and (not chart.positions or len(chart.points) < 3)
     )
@@ -104,11 +106,11 @@ def _drawn(chart: Chart) -> Any:
         handlelength=1.6,
     )
     if unit := _unit_words(chart):
-        figure.text(0.005, 1 - 0.11 / height, unit, color="#4a535c")
+        figure.text(0.005, 1 - 0.11 / height, unit, color=_INK)
     return figure
 
 
-def _draw_own(axes: Any, chart: Chart, curves: list[Curve], places: Any, is_barred: bool) -> list[Any]:
+def _draw_own(axes: Any, chart: Plot, curves: list[Curve], places: Any, is_barred: bool) -> list[Any]:
     handles, floor = [], [0.0] * len(places)
     for number, (curve, colour) in enumerate(zip(curves, _colours(len(curves)), strict=False)):
         values = _with_gaps(curve)
@@ -126,17 +128,15 @@ def _draw_own(axes: Any, chart: Chart, curves: list[Curve], places: Any, is_barr
         floor = tops
     if chart.kind == "bars" and len(curves) * len(places) <= 8:
         for number, bars in enumerate(handles):
-            figures = [line.figures[chart.curves.index(curves[number])] for line in chart.grid.lines]
-            axes.bar_label(
-                bars, [each.text if each and len(each.text) < 9 else "" for each in figures], padding=2
-            )
+            figures = [line[chart.curves.index(curves[number])] for line in chart.figures]
+            axes.bar_label(bars, [each if len(each) < 9 else "" for each in figures], padding=2)
         axes.margins(y=0.08)
     if not is_barred and chart.positions:
         axes.margins(x=0)
     return handles
 
 
-def _draw_line(axes: Any, chart: Chart, curve: Curve, places: Any, colour: Any) -> Any:
+def _draw_line(axes: Any, chart: Plot, curve: Curve, places: Any, colour: Any) -> Any:
     """A point with no neighbour gets a dot. Gaps are joined, except in a calendar."""
     values, has_value = _with_gaps(curve), [False, *(each is not None for each in curve.values), False]
     dots = [
@@ -151,8 +151,8 @@ def _draw_line(axes: Any, chart: Chart, curve: Curve, places: Any, colour: Any) 
     return axes.plot(across, heights, color=colour, clip_on=False, linewidth=1.3, **marks)[0]
 
 
-def _is_by_calendar(chart: Chart) -> bool:
-    return chart.grid.axis == "Month" and bool(re.fullmatch(r"\d{4}-\d\d", chart.points[0]))
+def _is_by_calendar(chart: Plot) -> bool:
+    return chart.axis == "Month" and bool(re.fullmatch(r"\d{4}-\d\d", chart.points[0]))
 
 
 def _is_paired(own: list[Curve], references: list[Curve]) -> bool:
@@ -181,6 +181,7 @@ def _draw_reference(axes: Any, curve: Curve, places: Any, number: int, is_barred
         "color": _REFERENCE_COLOURS[number % 3],
         "linestyle": _DASHES[(number + number // 3) % 3],
         "linewidth": 1.2,
+        "clip_on": False,
     }
     values = _with_gaps(curve)
     if is_barred:
@@ -189,7 +190,7 @@ def _draw_reference(axes: Any, curve: Curve, places: Any, number: int, is_barred
     return axes.plot(places, values, **style)[0]
 
 
-def _label_points(axes: Any, chart: Chart, places: Any) -> list[str]:
+def _label_points(axes: Any, chart: Plot, places: Any) -> list[str]:
     count = len(places)
     if chart.positions:
         stride = next(
@@ -202,13 +203,19 @@ def _label_points(axes: Any, chart: Chart, places: Any) -> list[str]:
     room = max(int((_WIDTH - 0.9) / len(numbers) / _LETTER), 4)
     texts = [printable(chart.points[number]) for number in numbers]
     texts = [textwrap.fill(text, room, max_lines=3, placeholder="…") for text in texts]
-    axes.set_xticks([places[number] for number in numbers], texts)
+    marked, under_axis = [places[number] for number in numbers], axes.get_xaxis_transform()
+    _rule(axes, [((0, 0), (1, 0))], axes.transAxes, "#8a939b", zorder=2.5)
+    _rule(axes, [((place, 0), (place, -0.024)) for place in marked], under_axis, _INK)
+    below = {"ha": "center", "va": "top", "color": _INK}
+    for place, text in zip(marked, texts, strict=True):
+        axes.text(place, -0.047, text, transform=under_axis, **below)
     if not _is_by_calendar(chart):
-        axes.set_xlabel(printable(chart.grid.axis))
+        depth = max(text.count("\n") + 1 for text in texts) * _LINE / _PLOT_HEIGHT
+        axes.text(0.5, -0.047 - depth, printable(chart.axis), transform=axes.transAxes, **below)
     return texts
 
 
-def _label_values(axes: Any, chart: Chart) -> int:
+def _label_values(axes: Any, chart: Plot) -> int:
     """Gives the length of the longest label."""
     from matplotlib.ticker import MaxNLocator
 
@@ -224,13 +231,23 @@ def _label_values(axes: Any, chart: Chart) -> int:
     ]
     written = _writer(chart, max(map(abs, ticks)))
     texts = [written(tick) for tick in ticks]
-    axes.set_yticks(ticks, texts)
     axes.set_ylim(ticks[0], ticks[-1])
-    axes.grid(axis="y", color="#e1e4e8", linewidth=0.7)
+    beside_axis = axes.get_yaxis_transform()
+    _rule(axes, [((0, tick), (1, tick)) for tick in ticks], beside_axis, "#e1e4e8")
+    for tick, text in zip(ticks, texts, strict=True):
+        axes.text(-0.014, tick, text, transform=beside_axis, ha="right", va="center_baseline", color=_INK)
     return max(map(len, texts))
 
 
-def _writer(chart: Chart, largest: float) -> Callable[[float], str]:
+def _rule(axes: Any, lines: Any, transform: Any, colour: str, zorder: float = 0.5) -> None:
+    from matplotlib.collections import LineCollection
+
+    ruled = LineCollection(lines, colors=colour, linewidths=0.7, zorder=zorder, clip_on=False)
+    ruled.set_transform(transform)
+    axes.add_collection(ruled, autolim=False)
+
+
+def _writer(chart: Plot, largest: float) -> Callable[[float], str]:
     style = chart.value_type.style
     scale, ending = {"percent": (0.01, "%"), "multiple": (1, "x")}.get(style, (1, ""))
     if not ending and largest >= 1e6:
@@ -240,7 +257,7 @@ def _writer(chart: Chart, largest: float) -> Callable[[float], str]:
     )
 
 
-def _unit_words(chart: Chart) -> str:
+def _unit_words(chart: Plot) -> str:
     kind = chart.value_type
     words = kind.per.strip() if kind.style or kind.units[0] or not any(kind.units) else str(kind)
     return words.capitalize()

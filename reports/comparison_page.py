@@ -11,13 +11,14 @@ from methlang.dsl.diagnostics import printable
 from methlang.interpreter.comparison import Comparison, Outcome, present
 from methlang.reports import comparison as words
 from methlang.reports.charts import as_svg
-from methlang.reports.document.parts import Chart, Curve, Grid, Line
+from methlang.reports.document.parts import Chart, Grid, Line
 from methlang.reports.formula import mathml
 from methlang.reports.formula.digits import figure_of
 from methlang.reports.formula.working import working
 from methlang.reports.origins import citation_words, line_of
 from methlang.reports.page.workings import working_html
 from methlang.reports.phrases import disclaimer
+from methlang.reports.plot import Curve
 from methlang.reports.templating import fill_html
 
 _TEMPLATES = Path(__file__).with_name("page") / "templates"
@@ -84,5 +85,5 @@ def _chart(outcomes: list[Outcome], comparison: Comparison) -> Chart:
 def _drawn(chart: Chart, number: int) -> Markup:
     label = escape(f"Chart: {printable(chart.title)}. Its figures are in the table of results.")
     return Markup(
-        as_svg(chart, f"chart {number}").replace("<svg", f'<svg role="img" aria-label="{label}"', 1)
+        as_svg(chart.plot, f"chart {number}").replace("<svg", f'<svg role="img" aria-label="{label}"', 1)
     )

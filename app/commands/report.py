@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import nullcontext
 from pathlib import Path
 
 from methlang.commands.deal_arguments import add_deal, opened, warn
@@ -18,10 +19,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(arguments: Namespace) -> int:
     from methlang.dsl.diagnostics import printable
+    from methlang.reports.drawing_process import drawing_process
     from methlang.reports.formats import write_report
 
-    evaluation = opened(arguments).conclude()
-    write_report(evaluation, arguments.output, arguments.template)
+    with drawing_process() if arguments.output.suffix.lower() == ".html" else nullcontext():
+        evaluation = opened(arguments).conclude()
+        write_report(evaluation, arguments.output, arguments.template)
     warn(evaluation.warnings())
     print(printable(f"Wrote {arguments.output}"))
     return 0

@@ -20,6 +20,8 @@ from methlang.interpreter.what_if.variation import Cell, Outcome, outcome
 
 SHIFT = Fraction(1, 10)
 _SHIFT_FROM_ZERO = Fraction(1, 100)
+_ANY_SHARE = Range(Fraction(0), Fraction(1))
+"""A bound, and no guidance."""
 _MOST_CORNERS = 64
 _MOST_CELLS_OF_ONE = 12
 
@@ -133,8 +135,7 @@ def _closed_range(step: Step) -> tuple[Value, Value] | None:
         )
     except Missing:
         return None
-    # From 0% to 100% is all that a share can be, and no guidance.
-    return (between.low, between.high) if between and None not in between and between != Range(0, 1) else None
+    return (between.low, between.high) if between and None not in between and between != _ANY_SHARE else None
 
 
 def _shifted(step: Step, shift: Fraction) -> tuple[Value, Value]:

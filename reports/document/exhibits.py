@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from methlang.interpreter.tabulation import Series, Tabulation
 from methlang.reports.document.grids import grid, heading, point_label
-from methlang.reports.document.parts import Chart, Curve, Grid
+from methlang.reports.document.parts import Chart, Grid
+from methlang.reports.plot import Curve
 
 
 def schedule(tabulation: Tabulation) -> Grid:

@@ -12,6 +12,7 @@ from methlang.dsl.units import Type
 from methlang.interpreter.trace import Step
 from methlang.reports.formula.layout import Figure, Node
 from methlang.reports.formula.working import Working
+from methlang.reports.plot import Curve, Plot
 
 
 class Heading(NamedTuple):
@@ -78,14 +79,6 @@ class Checks(NamedTuple):
     """Background, which a page may fold away."""
 
 
-class Curve(NamedTuple):
-    label: str
-    values: list[float | None]
-    is_reference: bool
-    labels: list[str]
-    """Those of its other dimensions, such as its class."""
-
-
 class Chart(NamedTuple):
     kind: str
     """`lines`, `bars` or `stack`."""
@@ -98,6 +91,13 @@ class Chart(NamedTuple):
     curves: list[Curve]
     grid: Grid
     """The same figures as a table."""
+
+    @property
+    def plot(self) -> Plot:
+        figures = [[each.text if each else "" for each in line.figures] for line in self.grid.lines]
+        return Plot(
+            self.kind, self.value_type, self.grid.axis, self.points, self.positions, self.curves, figures
+        )
 
 
 class Rule(NamedTuple):

@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 from methlang.dsl.diagnostics import printable
 from methlang.dsl.model import Definition
 from methlang.interpreter.evaluation import Evaluation
-from methlang.reports.charts import as_svg
+from methlang.reports import drawing_process
 from methlang.reports.document.assembly import document
 from methlang.reports.document.parts import Chart, Document, Grid, Rule
 from methlang.reports.document.sections import every_rule
@@ -70,7 +70,7 @@ def page(report: Document, template: Path | None = None) -> str:
         )
 
     def drawn(chart: Chart, number: int) -> Markup:
-        svg = _SHEET_RULES.sub("", as_svg(chart, f"chart {number}"), 1)
+        svg = _SHEET_RULES.sub("", drawing_process.drawn(chart.plot, f"chart {number}"), 1)
         label = escape(f"Chart: {printable(chart.title)}. Its figures are in the table below.")
         return Markup(svg.replace("<svg", f'<svg role="img" aria-label="{label}"', 1))
 

@@ -69,7 +69,7 @@ def source(report: Document, template: Path | None = None) -> str:
         "fitted": fitted,
         "cells": cells,
         "ems": lambda widths: Markup("".join(f"{each}em," for each in widths)),
-        "drawn": lambda chart: Markup(literal(as_svg(chart, "chart"))),
+        "drawn": lambda chart: Markup(literal(as_svg(chart.plot, "chart"))),
         "line_of": line_of,
         "context": context_words,
     }

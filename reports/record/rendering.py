@@ -28,6 +28,8 @@ from methlang.reports.origins import origin_words
 from methlang.reports.record import schema
 from methlang.reports.record.provenance import provenance_of
 
+_COMPACT = json.JSONEncoder(separators=(",", ":"))
+
 
 def render(evaluation: Evaluation, template: Path | None = None) -> bytes:
     if template:
@@ -60,7 +62,7 @@ def outcome(evaluation: Evaluation, report: Document) -> dict[str, Any]:
     runs, digest, steps = _runs(evaluation, report), hashlib.sha256(), list(report.cells)
     for step in steps:
         line = [runs[step.run], step.name, _exact(step) or plain(step.value, step.definition.type)]
-        digest.update(json.dumps(line, separators=(",", ":")).encode() + b"\n")
+        digest.update(_COMPACT.encode(line).encode() + b"\n")
     return {
         "format": FORMAT,
         "deal": report.title,

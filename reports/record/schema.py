@@ -28,15 +28,14 @@ class Definition(Stored):
     kind: str
     label: str
     description: str
-    type: str
-    """Such as `money` or `percent per year`."""
-    axes: list[str]
-    """What each part of a step's key stands for."""
+    type: str = Field(description="Such as `money` or `percent per year`.")
+    axes: list[str] = Field(description="What each part of a step's key stands for.")
     section: str
     citations: list[Citation]
     readings: list[str]
-    file: str | None
-    """A rule file's name. Null for what the language itself declares, such as `as_of`."""
+    file: str | None = Field(
+        description="A rule file's name. Null for what the language itself declares, such as `as_of`."
+    )
     line: int | None
 
 
@@ -48,8 +47,7 @@ class InputCell(Stored):
     row: int
     column: int
     header: str
-    text: str
-    """As it was written."""
+    text: str = Field(description="As it was written.")
 
 
 class Missing(Stored):
@@ -60,50 +58,55 @@ class Missing(Stored):
 class Step(Stored):
     """One definition at one key, in one run."""
 
-    id: int
-    """Its place in `steps`, from 0."""
-    name: str
-    """As `meth explain` takes it."""
-    definition: str
-    """A key of `definitions`."""
+    id: int = Field(description="Its place in `steps`, from 0.")
+    name: str = Field(description="As `meth explain` takes it.")
+    definition: str = Field(description="A key of `definitions`.")
     key: list[str]
-    run: int
-    """A place in `runs`."""
-    value: Plain
-    """As `meth run --json` gives it. Null where there is none, and `missing` then says why."""
-    exact: str | None
-    """A number with every digit, as a decimal or as `numerator/denominator`. Null for any other value."""
-    shown: str
-    """As the other formats print it."""
-    origin: str
-    """`value` for the definition's own formula; else such as `file`, `given`, `default` or `override`."""
+    run: int = Field(description="A place in `runs`.")
+    value: Plain = Field(
+        description=("As `meth run --json` gives it. Null where there is none, and `missing` then says why.")
+    )
+    exact: str | None = Field(
+        description=(
+            "A number with every digit, as a decimal or as `numerator/denominator`. Null for any other value."
+        )
+    )
+    shown: str = Field(description="As the other formats print it.")
+    origin: str = Field(
+        description=(
+            "`value` for the definition's own formula; else such as `file`, `given`, `default` or `override`."
+        )
+    )
     origin_text: str | None = None
     missing: Missing | None = None
     input_cell: InputCell | None = None
-    formula: str | None = None
-    """With names."""
-    numbers: str | None = None
-    """The formula with this step's numbers, along the branches that were taken."""
-    remarks: list[str] = Field(default=[])
-    """The tests that chose a branch, and the items of a sum or a search."""
-    reads: list[int] | None
-    """The steps that it rests on; of a long range, those listed. Null past the report's bounds."""
+    formula: str | None = Field(default=None, description="With names.")
+    numbers: str | None = Field(
+        default=None, description="The formula with this step's numbers, along the branches that were taken."
+    )
+    remarks: list[str] = Field(
+        default=[], description="The tests that chose a branch, and the items of a sum or a search."
+    )
+    reads: list[int] | None = Field(
+        description=(
+            "The steps that it rests on; of a long range, those listed. Null past the report's bounds."
+        )
+    )
 
 
 class Run(Stored):
     """The rules under other inputs. The first run is the deal's own."""
 
-    changes: dict[str, Plain]
-    """What `with` set, by definition. Null where it set each cell apart."""
+    changes: dict[str, Plain] = Field(
+        description="What `with` set, by definition. Null where it set each cell apart."
+    )
 
 
 class Finding(Stored):
-    kind: str
-    """`verdict`, `note` or `warning`."""
+    kind: str = Field(description="`verdict`, `note` or `warning`.")
     text: str
     place: str | None
-    step: int
-    """Its condition."""
+    step: int = Field(description="Its condition.")
 
 
 class Outcome(Stored):
@@ -114,15 +117,16 @@ class Outcome(Stored):
     methodology: str
     as_of: str | None
     currency: str | None
-    results: dict[str, JsonValue]
-    """As `meth run --json` gives them."""
-    triggers: dict[str, JsonValue]
-    """As `meth run --json` gives them."""
+    results: dict[str, JsonValue] = Field(description="As `meth run --json` gives them.")
+    triggers: dict[str, JsonValue] = Field(description="As `meth run --json` gives them.")
     findings: list[Finding]
     warnings: list[str]
     disclaimer: str
-    steps_sha256: Sha256
-    """Of a line for each step: the compact ASCII JSON of its run, name, and `exact` or else `value`."""
+    steps_sha256: Sha256 = Field(
+        description=(
+            "Of a line for each step: the compact ASCII JSON of its run, name, and `exact` or else `value`."
+        )
+    )
     provenance: Provenance
 
 
@@ -137,10 +141,10 @@ class Report(Outcome):
 class PageRecord(Outcome):
     """What an HTML report carries. The page itself holds the steps."""
 
-    template: NamedFile | None
-    """A user's own."""
-    charts_drawn_by: str | None
-    """Another release of the plotting library may draw the same figures differently."""
+    template: NamedFile | None = Field(description="A user's own.")
+    charts_drawn_by: str | None = Field(
+        description="Another release of the plotting library may draw the same figures differently."
+    )
 
 
 def json_schema() -> str:
