@@ -45,6 +45,7 @@ def seeds():
     yield from (
         block for block in re.findall(r"```meth\n(.*?)```", manual, re.DOTALL) if "extends" not in block
     )
+    yield from (path.read_text("utf-8") for path in sorted(ROOT.glob("tests/language/*/*.meth")))
     for path in sorted((ROOT / "methodologies").rglob("*.meth")):
         paragraphs = [
             each for each in path.read_text("utf-8").split("\n\n") if not re.match("use|extends", each)
