@@ -75,7 +75,7 @@ def _latest_sales(folder: Path) -> float:
 def write_ledger(folder: Path, rows: int) -> None:
     """5,000 obligors of uneven size; 3% credit notes, 2% disputes and 1% written off."""
     random = np.random.default_rng(36)
-    start, end = np.datetime64("2023-01"), np.datetime64("2023-01") + MONTHS
+    start, end = np.datetime64("2023-01"), np.datetime64("2023-01") + np.timedelta64(MONTHS, "M")
     first, stop = (int(month.astype("datetime64[D]").astype(int)) for month in (start, end))
     invoiced = np.sort(random.integers(first, stop, rows))
     due = invoiced + random.choice([30, 45, 60], rows)

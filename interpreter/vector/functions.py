@@ -108,6 +108,7 @@ def _on_calendar(
 
 
 _DAY_1970, _MONTH_1970 = date(1970, 1, 1).toordinal(), 1970 * 12
+_A_MONTH = np.timedelta64(1, "M")
 
 ON_ARRAYS: dict[str, Callable[..., Array]] = {
     "power": _finite(_power),
@@ -123,7 +124,7 @@ ON_ARRAYS: dict[str, Callable[..., Array]] = {
     "month_of": _on_calendar(lambda days: days.astype("datetime64[M]"), _DAY_1970, "D", _MONTH_1970),
     "month_start": _on_calendar(lambda months: months.astype("datetime64[D]"), _MONTH_1970, "M", _DAY_1970),
     "month_end": _on_calendar(
-        lambda months: (months + 1).astype("datetime64[D]"), _MONTH_1970, "M", _DAY_1970 - 1
+        lambda months: (months + _A_MONTH).astype("datetime64[D]"), _MONTH_1970, "M", _DAY_1970 - 1
     ),
     "distance": lambda later, earlier: later - earlier,
     "shift": lambda moment, length: np.where(
