@@ -16,7 +16,7 @@ from methlang.dsl.model import Definition, Model
 from methlang.dsl.units import MONTH
 from methlang.interpreter.deals.data_sources import ReadFile, read_sheet
 from methlang.interpreter.deals.deal_file import DataSource, Deal, read_bytes
-from methlang.interpreter.deals.doubts import foreign_amounts, moved_to_as_of
+from methlang.interpreter.deals.doubts import foreign_amounts, labels_alike, moved_to_as_of
 from methlang.interpreter.deals.entries import Entry
 from methlang.interpreter.deals.facts import Facts
 from methlang.interpreter.deals.giving import Giver, find_cell, place_labels
@@ -193,6 +193,7 @@ def gather(
     _answer_checklists(assembly, deal)
     facts = assembly.facts
     facts.doubts += foreign_amounts(facts, content.currency or "", values)
+    facts.doubts += labels_alike(facts, deal)
     if "as_of" in settings and facts.months:
         with assembly.at(deal.place("as_of")):
             own_month = facts.months[-1] if content.as_of is None else read_value(content.as_of, MONTH)

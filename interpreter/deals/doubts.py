@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -11,9 +12,13 @@ from methlang.dsl.units import MONEY
 from methlang.interpreter.deals.deal_file import Deal
 from methlang.interpreter.deals.facts import Facts
 from methlang.interpreter.files.numerals import currency_code, is_number, read_numeral
+from methlang.interpreter.files.spelling import unaccented
 
 Written = tuple[str, Any, str]
 """An input's name, its value and its place."""
+
+_IDLE_MARKS = re.compile(r"(?<!\d)[.,'’ ]|[.,'’ ](?!\d)|(?<=[^\W\d])-(?=[^\W\d])")
+"""Those between digits tell `1.101` from `11.01`, and a sign tells `A-` from `A`."""
 
 
 def foreign_amounts(facts: Facts, currency: str, inputs: Sequence[Written]) -> Iterator[Diagnostic]:
@@ -54,6 +59,19 @@ def moved_to_as_of(facts: Facts, deal: Deal, inputs: Sequence[Written], own: int
             yield Diagnostic(
                 "D023", cause, "Name its months, if it should stay.", place=place, severity="warning"
             )
+
+
+def labels_alike(facts: Facts, deal: Deal) -> Iterator[Diagnostic]:
+    """`Acme Ltd.` beside `Acme Ltd` would halve one exposure, but only the user knows that they are one."""
+    for dimension, labels in facts.labels.freely_spelled():
+        first: dict[str, str] = {}
+        pairs = [(first.setdefault(_IDLE_MARKS.sub("", unaccented(each)), each), each) for each in labels]
+        if twins := [f"`{one}` and `{other}`" for one, other in pairs if one != other]:
+            more = f", and {len(twins) - 3:,} more" if twins[3:] else ""
+            name = dimension.name.replace("_", " ")
+            cause = f"Each spelling is taken as another {name}: {'; '.join(twins[:3])}{more}."
+            remedy = "If they are one, spell them alike."
+            yield Diagnostic("D024", cause, remedy, place=deal.place("data"), severity="warning")
 
 
 def _currencies_of_files(facts: Facts, converted: set[str]) -> Iterator[tuple[str, str, str]]:

@@ -87,6 +87,14 @@ class Labels:
             self._ordered[dimension] = sorted(labels) if dimension.unit else list(labels)
         return self._ordered.get(dimension)
 
+    def freely_spelled(self) -> Iterator[tuple[Dimension, list[str]]]:
+        """The dimensions in which any new spelling makes a new label, with their labels."""
+        for dimension, labels in self._open.items():
+            yield dimension, [label for label in labels.values() if isinstance(label, str)]
+        for dimension, rows in self.rows.items():
+            if rows.can_grow:
+                yield dimension, [row.label for row in rows]
+
     def forget(self, dimension: Dimension, label: str) -> None:
         del self._open[dimension][folded(label)]
         self._ordered.pop(dimension, None)

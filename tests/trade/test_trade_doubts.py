@@ -144,3 +144,21 @@ def test_words_for_none_among_obligors(run):
 def test_figures_that_cannot_be_right_draw_a_warning(run, cells, words):
     rows = [row | {"early_write_offs": 0} for row in EAST]
     assert_told(run(history=changed(rows, -1, **cells)), 0, words)
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "is_told"),
+    [
+        ("Acme Ltd", "Acme, Ltd.", True),
+        ("Société SA", "Societe S.A.", True),
+        ("Hi-Tech", "Hi Tech", True),
+        ("CA", "\uff23\uff21", True),
+        ("Acme Ltd", "Acme Inc", False),
+        ("1.101", "11.01", False),
+        ("Fund A", "Fund A-", False),
+    ],
+)
+def test_obligors_that_may_be_one_draw_a_warning(tmp_path, one, other, is_told):
+    obligors = [{"obligor": name, "balance": 1_000} for name in (one, other)]
+    warnings = evaluated(tmp_path, GCR, TERMS, history=EAST, obligors=obligors).warnings
+    assert any(f"another obligor: `{one}` and `{other}`" in each for each in warnings) == is_told
