@@ -38,6 +38,8 @@ _INTERRUPTED = 130
 def main() -> NoReturn:
     # Nearly all that a run makes lives until it ends, so collecting would only cost time.
     gc.disable()
+    # Looking for plugins reads every installed package's metadata, and none should see a deal.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -54,7 +56,7 @@ def main() -> NoReturn:
 
 
 def execute(words: Sequence[str]) -> int:
-    arguments = _parser().parse_args(words)
+    arguments = _parser(words[:1] if words and words[0] in COMMANDS else COMMANDS).parse_args(words)
     from methlang.dsl.diagnostics import MethError
 
     try:
@@ -64,7 +66,7 @@ def execute(words: Sequence[str]) -> int:
         return 1
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="meth",
         description="Evaluate a rating methodology on a deal, and explain every figure.",
@@ -73,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"methlang {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in COMMANDS:
+    for name in names:
         module = import_module(f"methlang.commands.{name}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)
