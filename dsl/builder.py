@@ -174,9 +174,7 @@ class Builder(Transformer[Word, Any]):
 
     def membership(self, parts: Parts) -> f.Formula:
         subject, *others = _formulas(parts)
-        tests: list[f.Formula] = [f.Binary(other.span, "=", subject, other) for other in others]
-        test = f.Chain(_whole(parts), ["or"] * (len(tests) - 1), tests) if tests[1:] else tests[0]
-        test.span = _whole(parts)
+        test = f.is_one_of(_whole(parts), subject, others)
         return f.Unary(test.span, "not", test) if parts[2] == "not" else test
 
     def lag(self, parts: Parts) -> f.Lag:

@@ -43,7 +43,7 @@ def as_cases(scope: Scope, lines: f.ByLabel, check: Check) -> f.Formula:
         remedy = f'Add `for "{missing[0]}" = …`, with `not assessed "…"` if it has no value.'
         cause = f"There is no formula for {listed(missing, 'or', most=6)}."
         raise error_at(lines.labels[-1][-1].span, "S007", cause, remedy)
-    *conditions, last = (_is_one_of(subject, labels) for labels in lines.labels)
+    *conditions, last = (f.is_one_of(each[0].span.to(each[-1].span), subject, each) for each in lines.labels)
     return f.Cases(lines.span, conditions, lines.outcomes, last) if conditions else lines.outcomes[0]
 
 
@@ -68,9 +68,3 @@ def _subject(scope: Scope, lines: f.ByLabel, check: Check) -> tuple[f.Formula, D
         remedy = "Add a line such as `depends on card_type` above it."
         raise error_at(first.span, "U004", "It is not clear what has this label.", remedy)
     return f.Name(first.span, fitting[0][0], []), fitting[0][1]
-
-
-def _is_one_of(subject: f.Formula, labels: list[f.Constant]) -> f.Formula:
-    tests: list[f.Formula] = [f.Binary(label.span, "=", subject, label) for label in labels]
-    span = labels[0].span.to(labels[-1].span)
-    return f.Chain(span, ["or"] * (len(tests) - 1), tests) if tests[1:] else tests[0]

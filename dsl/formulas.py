@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -224,6 +225,12 @@ class Fitted(Formula):
 
     fit: Formula
     number: int
+
+
+def is_one_of(span: Span, subject: Formula, options: Sequence[Formula]) -> Formula:
+    if len(options) == 1:
+        return Binary(span, "=", subject, options[0])
+    return Chain(span, ["or"] * (len(options) - 1), [Binary(x.span, "=", subject, x) for x in options])
 
 
 def parts_of(formula: Formula) -> list[Formula]:

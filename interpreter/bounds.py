@@ -13,7 +13,7 @@ from methlang.interpreter.operations import height
 from methlang.interpreter.trace import Missing, Step
 from methlang.interpreter.values import Value, digits_to_tell_apart, show
 
-_BOUNDS = frozenset(("low", "high", "above", "range"))
+BOUND_ROLES = frozenset(("low", "high", "above", "range"))
 ROUNDING_DUST = Fraction(1, 10**15)
 """How far a projection's 34-digit arithmetic may stray past a bound."""
 
@@ -37,12 +37,16 @@ def range_of(step: Step) -> Range:
 def is_never_negative(rule: Definition) -> bool:
     """Whether `at least 0` is its only bound, which is quick to test."""
     floor = rule.formulas.get("low")
-    return _BOUNDS.intersection(rule.formulas) == {"low"} and isinstance(floor, Constant) and floor.value == 0
+    return (
+        BOUND_ROLES.intersection(rule.formulas) == {"low"}
+        and isinstance(floor, Constant)
+        and floor.value == 0
+    )
 
 
 def check_bounds(step: Step, value: Value) -> Value:
     definition = step.definition
-    if _BOUNDS.isdisjoint(definition.formulas):
+    if BOUND_ROLES.isdisjoint(definition.formulas):
         return value
     low, high = range_of(step)
     above = evaluated(step, "above") if "above" in definition.formulas else None

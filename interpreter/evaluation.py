@@ -102,14 +102,19 @@ class Evaluation:
         return tabulate(self.run, exhibit)
 
     @property
-    def breaches(self) -> list[Step]:
-        """The triggers that are breached today, and the verdicts that tell of a shortfall."""
+    def breached_triggers(self) -> list[TriggerState]:
+        """Today. One that trips inside a projection is no breach."""
         states = (state for _, states in self.triggers for state in states)
-        shortfalls = {notice.applies for notice in self.model.notices if notice.is_shortfall}
-        return [
-            *(state.breached for state in states if state.breached.value and not state.is_projected),
-            *(each.step for each in self.findings if each.step.definition in shortfalls),
-        ]
+        return [state for state in states if state.breached.value and not state.is_projected]
+
+    @property
+    def shortfalls(self) -> list[Step]:
+        verdicts = {notice.applies for notice in self.model.notices if notice.is_shortfall}
+        return [each.step for each in self.findings if each.step.definition in verdicts]
+
+    @property
+    def breaches(self) -> list[Step]:
+        return [*(state.breached for state in self.breached_triggers), *self.shortfalls]
 
     def warnings(self) -> list[str]:
         """Read this last: a search that a later question needs may add to it."""

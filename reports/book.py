@@ -34,12 +34,6 @@ class Line(NamedTuple):
 
 
 def line_of(file: str, evaluation: Evaluation) -> Line:
-    states = [
-        state
-        for _, states in evaluation.triggers
-        for state in states
-        if state.breached.value and not state.is_projected
-    ]
     headlines = [
         step
         for output in evaluation.model.outputs
@@ -57,9 +51,10 @@ def line_of(file: str, evaluation: Evaluation) -> Line:
         "warnings": evaluation.warnings(),
     }
     breaches = [
-        " ".join([f"{state.breached.title}:", *trigger_words(state)[1:3]]).strip(": ") for state in states
+        " ".join([f"{state.breached.title}:", *trigger_words(state)[1:3]]).strip(": ")
+        for state in evaluation.breached_triggers
     ]
-    breaches += [step.title for step in evaluation.breaches[len(states) :]]
+    breaches += [step.title for step in evaluation.shortfalls]
     return Line(
         file,
         "breach" if breaches else "ok",

@@ -23,7 +23,6 @@ _IDLE_MARKS = re.compile(r"(?<!\d)[.,'’ ]|[.,'’ ](?!\d)|(?<=[^\W\d])-(?=[^\W
 
 def foreign_amounts(facts: Facts, currency: str, inputs: Sequence[Written]) -> Iterator[Diagnostic]:
     """Amounts are taken as they stand, so a sign or a header that names another currency is no conversion."""
-    own = {currency.upper()} - {""}
     converted = {
         str(entry.value).upper()
         for definition, entries in facts.entries.items()
@@ -31,12 +30,12 @@ def foreign_amounts(facts: Facts, currency: str, inputs: Sequence[Written]) -> I
         for entry in entries.by_pattern.values()
     }
     stated = [*_currencies_of_files(facts, converted), *_currencies_of_inputs(facts, inputs)]
-    own = own or {code for code, _, _ in stated[:1]}
+    own = currency.upper() or (stated[0][0] if stated else "")
     told = set()
     for code, what, place in stated:
-        if code not in own and (code, place) not in told:
+        if code != own and (code, place) not in told:
             told.add((code, place))
-            cause = f"{what} is in {code}, and is taken as {min(own)} with no conversion."
+            cause = f"{what} is in {code}, and is taken as {own} with no conversion."
             remedy = (
                 "Correct the deal's `currency`, or convert the amounts, or say what currency they are in."
             )

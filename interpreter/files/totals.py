@@ -68,7 +68,7 @@ class Totals:
                 return self._rows_summed(index, row) > 1
             is_keyed = named or column in self._labels or any(cell_at(row, at) for at in self._keys)
             return index == self.last_row and not is_keyed and self._judge_unlabelled(index, row)
-        words = label.lower().strip(" :*.()-=")
+        words = _bare(label)
         if len(words) > 80 or re.search(_COMPANY, words):
             return False
         if column in self._dates and re.fullmatch(_FISCAL_YEAR, words):
@@ -171,7 +171,11 @@ class Totals:
 
 
 def names_a_total(label: str) -> bool:
-    return re.fullmatch(_TOTAL, label.lower().strip(" :*.()-=")) is not None
+    return re.fullmatch(_TOTAL, _bare(label)) is not None
+
+
+def _bare(label: str) -> str:
+    return label.lower().strip(" :*.()-=")
 
 
 def _stands_apart(column: int, row: Sequence[str], above: Sequence[Sequence[str]]) -> bool:

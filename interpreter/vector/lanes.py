@@ -22,6 +22,7 @@ from methlang.dsl.operators import COMPARISONS
 from methlang.dsl.tables import Range
 from methlang.dsl.units import Type
 from methlang.interpreter import operations
+from methlang.interpreter.bounds import BOUND_ROLES
 from methlang.interpreter.trace import Missing
 from methlang.interpreter.values import Key, Row, Value
 from methlang.interpreter.vector import functions
@@ -173,14 +174,10 @@ class Lanes:
         holds += COMPARISONS[operator](gap, 0.0)
         if is_exact:
             return holds
-        size = abs(gap)
-        if (
-            type(right) is float
-            and varies(size)
-            and np.minimum.reduce(size, initial=math.inf) > _ABSOLUTE_DOUBT + _RELATIVE_DOUBT * abs(right)
-        ):
+        size, doubt = abs(gap), _ABSOLUTE_DOUBT + _RELATIVE_DOUBT * abs(right)
+        if type(right) is float and varies(size) and np.minimum.reduce(size, initial=math.inf) > doubt:
             return holds
-        is_close = (size > 0) & (size <= _ABSOLUTE_DOUBT + _RELATIVE_DOUBT * abs(right))
+        is_close = (size > 0) & (size <= doubt)
         if not varies(is_close):
             return math.nan if is_close else holds
         return np.where(is_close, math.nan, holds) if is_close.any() else holds
@@ -259,7 +256,7 @@ class Lanes:
 
     def bounded(self, definition: Definition, values: Lane, at: Key) -> Lane:
         formulas = definition.formulas
-        if _BOUND_ROLES.isdisjoint(formulas):
+        if BOUND_ROLES.isdisjoint(formulas):
             return values
         limits = [
             (operator, self.evaluate(formulas[role], at)) for role, operator in _BOUNDS if role in formulas
@@ -279,4 +276,3 @@ class Lanes:
 
 
 _BOUNDS = (("low", "<"), ("high", ">"), ("above", "<="))
-_BOUND_ROLES = frozenset(("range", *(role for role, _ in _BOUNDS)))

@@ -38,7 +38,7 @@ def verdict(evaluation: Evaluation) -> Verdict:
     sentences = [
         Statement(each.text, step=each.message) for each in evaluation.findings if each.kind == "verdict"
     ]
-    if breached := [state.breached for state in states if state.breached.value and not state.is_projected]:
+    if breached := [state.breached for state in evaluation.breached_triggers]:
         count = "A trigger is" if len(breached) == 1 else f"{len(breached)} triggers are"
         sentences.append(
             Statement(f"{count} breached: {listed(step.title for step in breached)}.", step=breached[0])

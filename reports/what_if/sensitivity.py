@@ -56,9 +56,10 @@ def as_text(answer: Sensitivity) -> str:
     lines = [f"{answer.result.title}: {figure(answer.result, 2)}"]
     if unrelated := listed(f"`{each.name}`" for each in answer.unrelated):
         lines.append(f"It does not depend on {unrelated}. Name another with `--result`.")
-    if not blocks(answer):
+    found = blocks(answer)
+    if not found:
         lines.append("It rests on no input that is a number. Name a cell of the data with `--input`.")
-    for block in blocks(answer):
+    for block in found:
         figures = range(1, len(block.rows[0]) - (block.kind in ("ranking", "corners")))
         lines += [
             "",
