@@ -12,6 +12,7 @@ from methlang.dsl.diagnostics import Diagnostic, Mark, MethError, error_at
 from methlang.dsl.dimensions import label_in
 from methlang.dsl.formulas import Call, Cases, Constant, Fallback, Formula, Unary
 from methlang.dsl.model import Model
+from methlang.dsl.numerals import numeral
 from methlang.dsl.units import ANY, COUNT, DATE, DAYS, MONEY, MONTH, MONTHS, NO_UNITS, NUMBER, Type
 
 AGGREGATES = (
@@ -63,7 +64,7 @@ def adapt(model: Model, formula: Formula, wanted: Type, amounts: bool = True) ->
         case Constant(value=Fraction() as number) if wanted.kind == "number" and formula.type == NUMBER:
             if amounts and wanted.style == "percent" and number > 1:
                 written = formula.span.text
-                cause = f"A bare `{written}` would be {float(number * 100):,g}%."
+                cause = f"A bare `{written}` would be {numeral(number * 100, ',')}%."
                 raise error_at(formula.span, "U002", cause, f"Write `{written}%{wanted.per}`.")
             if formula.value == 0 or (amounts and wanted.units == MONEY.units):
                 formula.type = wanted

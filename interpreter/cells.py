@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from methlang.dsl.dates import month_text
 from methlang.dsl.diagnostics import listed
 from methlang.dsl.model import Definition
+from methlang.dsl.numerals import numeral
 from methlang.dsl.units import MONTH
 from methlang.interpreter import judgements, lookup
 from methlang.interpreter.bounds import check_bounds, evaluated, is_never_negative
@@ -125,7 +126,7 @@ def _admit(step: Step) -> None:
             raise outside_history(name, part, admitted, files)
         if dimension.ends:
             ends = f"from {admitted[0]} to {admitted[-1]}"
-            cause = f"`{name}` is needed for {dimension.name} {float(part):g}, which runs {ends}."
+            cause = f"`{name}` is needed for {dimension.name} {numeral(part)}, which runs {ends}."
             remedy = "Give the rule an `opening` value, or test the period with `if` first."
             raise Missing("early" if part < admitted[0] else "fault", "E003", cause, remedy)
         cause = f"`{name}` has no value for {part}."

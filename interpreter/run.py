@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, cast
 
 from methlang.dsl import formulas as f
 from methlang.dsl.model import Definition, Dimension
+from methlang.dsl.numerals import numeral
 from methlang.interpreter import arithmetic, cells, gathering, operations, scenarios
 from methlang.interpreter.deals.facts import Facts
 from methlang.interpreter.descent import DEEPEST, Descent, Task
@@ -144,7 +145,7 @@ class Run:
     def _sequence(self, dimension: Dimension) -> range:
         first, last = (self.step(end).needed() for end in dimension.ends)
         if first != int(first) or last != int(last) or not 0 <= last - first < MOST_PERIODS:
-            cause = f"`{dimension.name}` would run from {float(first):g} to {float(last):g}."
+            cause = f"`{dimension.name}` would run from {numeral(first)} to {numeral(last)}."
             remedy = f"It takes 1 to {MOST_PERIODS:,} whole steps. Correct the input that sets its end."
             raise Missing("fault", "E008", cause, remedy, dimension.ends[1].formulas["value"])
         return range(int(first), int(last) + 1)

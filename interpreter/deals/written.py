@@ -10,6 +10,7 @@ from typing import Any
 
 from methlang.dsl.dates import month_of
 from methlang.dsl.limits import MOST_DIGITS
+from methlang.dsl.numerals import numeral
 from methlang.dsl.units import MONTHS, NO_UNITS, Type
 from methlang.interpreter.files import scalars
 from methlang.interpreter.values import Value, show
@@ -72,7 +73,7 @@ def _number(written: Any, kind: Type) -> Fraction:
     if suffix not in ("", plain_kind) and not (suffix == "x" and plain_kind in ("multiple", "number")):
         raise BadValue(f"`{written}` is not {kind}.", sample)
     if kind.style == "percent" and abs(number) > 1:
-        meant = f'Write `"{written}%"` or `{float(number / 100):g}`.'
+        meant = f'Write `"{written}%"` or `{numeral(number / 100)}`.'
         raise BadValue(f"A bare `{written}` would be {show(number, kind)}.", meant)
     if kind.style == "count" and number.denominator != 1:
         raise BadValue(f"`{written}` is not a whole number.", sample)

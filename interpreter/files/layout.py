@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from methlang.dsl.diagnostics import Diagnostic, MethError
 from methlang.interpreter.files.grid import MOST_COLUMNS, Grid, ListGrid, Origin, cell_at
 from methlang.interpreter.files.headers import MOST_TITLE_ROWS, find_header_row, has_header, matched_count
 from methlang.interpreter.files.problems import Problems, past_limit
@@ -15,6 +16,7 @@ from methlang.interpreter.files.units import is_unit
 from methlang.interpreter.files.written_dates import is_date
 
 HEAD_ROWS = MOST_TITLE_ROWS + 20
+_ROWS_TO_EXPLAIN, _CELLS_TO_EXPLAIN = 1000, 200
 
 
 class Layout(NamedTuple):
@@ -103,6 +105,15 @@ def find_layout(grid: Grid, problems: Problems) -> Layout:
             for column, name in enumerate(headers)
         ]
     return Layout(request.file, grid, headers, at + 1 + bool(units), titles, is_stacked=bool(stacked))
+
+
+def refuse_low_headers(layout: Layout, request: TableRequest) -> None:
+    """Where the rows searched give no column, say so if a lower row does."""
+    for index in range(MOST_TITLE_ROWS + 1, min(len(layout.grid), _ROWS_TO_EXPLAIN)):
+        if matched_count(layout.grid.row(index)[:_CELLS_TO_EXPLAIN], request):
+            cause = f"These look like the headers, but at most {MOST_TITLE_ROWS} rows may stand above them."
+            place = layout.record_place(index)
+            raise MethError(Diagnostic("D105", cause, "Remove rows from above the headers.", place=place))
 
 
 def _units_below(head: Sequence[Sequence[str]], at: int) -> Sequence[str]:

@@ -20,7 +20,7 @@ from methlang.interpreter.files.delimited import (
 )
 from methlang.interpreter.files.grid import Grid, ListGrid, Origin
 from methlang.interpreter.files.headers import NUMERIC_KINDS, claim_columns
-from methlang.interpreter.files.layout import Layout, find_layout, fit
+from methlang.interpreter.files.layout import Layout, find_layout, fit, refuse_low_headers
 from methlang.interpreter.files.number_columns import NumberColumn
 from methlang.interpreter.files.problems import Problems, mapping_line, past_limit
 from methlang.interpreter.files.rows import sort_rows
@@ -138,6 +138,7 @@ def read_grid(grid: Grid, request: TableRequest, origin: Origin) -> DataFile:
     layout = layout._replace(origin=origin)
     claims = without_extras(claim_columns(layout.headers, layout.header_place, problems), layout, problems)
     if not claims:
+        refuse_low_headers(layout, request)
         problems.raise_any()
         wanted = listed(f"`{column.name}`" for column in request.columns)
         remedy = problems.setting(mapping_line(request.columns[-1].name, "Its header"))

@@ -47,7 +47,7 @@ def read_date(text: str, as_month: bool, year_first: bool = False, from_1904: bo
     )
     if not as_month and any(day is None for _, _, day in candidates.values()):
         raise ValueError(f"`{text}` names no day, and a date needs one.")
-    readings = {}
+    readings, far_year = {}, None
     for order, (year, month, day) in candidates.items():
         try:
             ordinal = date(year, month, 1 if day is None else day).toordinal()
@@ -55,6 +55,12 @@ def read_date(text: str, as_month: bool, year_first: bool = False, from_1904: bo
             continue
         if year in _YEARS:
             readings[order] = month_number(year, month) if as_month else ordinal
+        else:
+            far_year = year
+    if not readings and far_year:
+        raise ValueError(
+            f"`{text}` would be in the year {far_year}. Years run from {_YEARS[0]} to {_YEARS[-1]}."
+        )
     if not readings:
         raise ValueError(f"`{text}` is not a {'month' if as_month else 'date'}.")
     return readings

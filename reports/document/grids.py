@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from methlang.dsl.model import Definition, Dimension, Waterfall
+from methlang.dsl.numerals import numeral
 from methlang.dsl.units import MONEY
 from methlang.interpreter.results import result_of
 from methlang.interpreter.run import Run
@@ -92,7 +93,7 @@ def axis_words(axis: Dimension) -> str:
 
 
 def point_label(point: Value, axis: Dimension) -> str:
-    return f"{float(point):g}" if axis.unit else show(point, axis.type)
+    return numeral(point) if axis.unit else show(point, axis.type)
 
 
 def of_one_rule(found: Grid) -> Grid:

@@ -128,6 +128,7 @@ FAULTS = [
     ("D004", 'file = "notes.csv"', "", "needs its file"),
     ("D004", 'status = "met"', 'status = "yes"', "not met"),
     ("D005", '"1%"', "2.5", 'Write `"2.5%"` or `0.025`'),
+    ("D005", '"1%"', "2.3456789", 'Write `"2.3456789%"` or `0.023456789`'),
     ("D005", '"1%"', '"1% per month"', "percent per year"),
     ("D005", '"1%"', "nan", "not a usable number"),
     ("D005", '"45 days"', '"2 months"', "is not days"),

@@ -25,6 +25,12 @@ def test_what_is_no_month(cell):
     assert codes(one_column([cell]), "key:text", "x:month") == ["D140"]
 
 
+@pytest.mark.parametrize(("cell", "year"), [("2200-06", 2200), ("31/12/9999", 9999), ("Dec 1899", 1899)])
+def test_a_year_past_the_limits_is_named(cell, year):
+    (fault,) = refusal(one_column([cell]), "key:text", "x:month")
+    assert f"in the year {year}. Years run from 1900 to 2199." in fault.cause
+
+
 def test_day_and_month_are_not_guessed():
     content = one_column(["01/02/2025", "03/04/2025"])
     (fault,) = refusal(content, "x:date")

@@ -142,3 +142,10 @@ def test_a_fiscal_year_among_months_is_a_total():
 def test_a_title_may_end_in_a_bare_letter_for_its_unit():
     table = read("Receivables in MM\nmonth,sales\n2025-01,2\n", "month:month", "sales:money")
     assert values(table, "sales") == [2_000_000]
+
+
+@both_paths
+def test_the_limit_on_rows_above_the_headers(large):
+    assert values(read("Title\n" * 100 + CLEAN, *HISTORY, large=large), "sales") == [100, 200]
+    (fault,) = refusal("Title\n" * 150 + CLEAN, *HISTORY, large=large)
+    assert (fault.code, fault.place.endswith("row 151")) == ("D105", True)
