@@ -10,6 +10,7 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from ctypes import c_bool
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,8 +47,9 @@ class _Worker:
 
     current: _Worker
 
-    def __init__(self, order: Order) -> None:
+    def __init__(self, order: Order, stop: c_bool | None = None) -> None:
         self.order = order
+        self.stop = stop
         self.models: dict[tuple[str, Path | None], Model] = {}
 
     def line(self, path: Path) -> Line:
@@ -118,7 +120,8 @@ def _in_this_process(order: Order, shares: list[list[Path]]) -> Iterator[list[Li
 
 
 def _in_processes(order: Order, shares: list[list[Path]], jobs: int) -> Iterator[list[Line]]:
-    pool = ProcessPoolExecutor(jobs, _context(), _start, (order,))
+    stop = _context().RawValue(c_bool)  # An event has a lock, which a killed worker could keep.
+    pool = ProcessPoolExecutor(jobs, _context(), _start, (order, stop))
     try:
         futures = [pool.submit(_lines, share) for share in shares]
         with progress.stage("Deals"):
@@ -128,14 +131,15 @@ def _in_processes(order: Order, shares: list[list[Path]], jobs: int) -> Iterator
                 except BrokenProcessPool:
                     yield [_alone(order, path) for path in share]
     finally:
-        # Workers ignore an interrupt and finish their deals, so none leaves a file half written.
+        # Workers ignore an interrupt and finish the deal in hand, so none leaves a file half written.
+        stop.value = True
         pool.shutdown(cancel_futures=True)
 
 
 def _alone(order: Order, path: Path) -> Line:
     """After a process has died, as one does that runs out of memory, this finds the deal that killed it."""
     try:
-        with ProcessPoolExecutor(1, _context(), _start, (order,)) as pool:
+        with ProcessPoolExecutor(1, _context(), _start, (order, None)) as pool:
             return pool.submit(_lines, [path]).result()[0]
     except BrokenProcessPool:
         return failed_line(path.relative_to(order.folder).as_posix(), _KILLED)
@@ -146,18 +150,21 @@ def _context() -> Any:
     return multiprocessing.get_context("spawn" if "polars" in sys.modules else None)
 
 
-def _start(order: Order) -> None:
+def _start(order: Order, stop: c_bool | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     progress.listener.set(None)
-    _Worker.current = _Worker(order)
+    _Worker.current = _Worker(order, stop)
     gc.disable()
     gc.freeze()
 
 
 def _lines(paths: Sequence[Path], worker: _Worker | None = None) -> list[Line]:
+    worker = worker or _Worker.current
     lines = []
     for path in paths:
-        lines.append((worker or _Worker.current).line(path))
+        if worker.stop and worker.stop.value:
+            break
+        lines.append(worker.line(path))
         if not gc.isenabled():
             gc.collect(0)  # A trace is full of cycles, and all of this deal's is still young.
     return lines

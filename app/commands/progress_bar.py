@@ -29,7 +29,7 @@ class _Bar:
             self.shown = Progress(
                 *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
             )
-            self.shown.add_task("", total=None)
+            self.shown.add_task(printable(text), total=None)
             self.shown.start()
         self.shown.update(self.shown.task_ids[0], description=printable(text), refresh=True)
 

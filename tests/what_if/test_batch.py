@@ -1,5 +1,7 @@
 import csv
 import io
+import time
+from concurrent.futures import Future
 
 import pytest
 
@@ -70,3 +72,22 @@ def test_the_summary_never_overwrites_a_deals_data(meth, book, write):
     write("book/b.toml", 'methodology = "rules.meth"\ndata.history = "history.csv"')
     assert "is an input" in meth("batch", book, "--jobs", "1", "-o", history).err
     assert history.read_text("utf-8") == "month\n2025-01"
+
+
+def test_an_interrupt_waits_only_for_the_deals_in_hand(meth, write, tmp_path, monkeypatch):
+    write("book/rules.meth", RULES)
+    for number in range(160):
+        write(f"book/{number}.toml", 'methodology = "rules.meth"\ninputs.loss = "1%"')
+    reports = tmp_path / "out"
+
+    def interrupt_at_the_first_report(share):
+        while not any(reports.glob("*.pdf")) and not share.done():
+            time.sleep(0.005)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Future, "result", interrupt_at_the_first_report)
+    with pytest.raises(KeyboardInterrupt):
+        meth("batch", tmp_path / "book", "--jobs", "2", "--reports", reports, "--format", "pdf")
+    written = [path.read_bytes() for path in reports.iterdir()]
+    assert 0 < len(written) < 20  # Each process was handed 20 deals at once.
+    assert all(content.rstrip().endswith(b"%%EOF") for content in written)
