@@ -108,9 +108,12 @@ def find_layout(grid: Grid, problems: Problems) -> Layout:
 
 
 def refuse_low_headers(layout: Layout, request: TableRequest) -> None:
-    """Where the rows searched give no column, say so if a lower row does."""
+    """Where the rows searched give no column, say so if a lower row has headers."""
+    if matched_count(layout.headers, request):
+        return
+    enough = min(2, len(request.columns))  # One cell of data, such as `Disputed`, may name a column.
     for index in range(MOST_TITLE_ROWS + 1, min(len(layout.grid), _ROWS_TO_EXPLAIN)):
-        if matched_count(layout.grid.row(index)[:_CELLS_TO_EXPLAIN], request):
+        if matched_count(layout.grid.row(index)[:_CELLS_TO_EXPLAIN], request) >= enough:
             cause = f"These look like the headers, but at most {MOST_TITLE_ROWS} rows may stand above them."
             place = layout.record_place(index)
             raise MethError(Diagnostic("D105", cause, "Remove rows from above the headers.", place=place))

@@ -149,3 +149,12 @@ def test_the_limit_on_rows_above_the_headers(large):
     assert values(read("Title\n" * 100 + CLEAN, *HISTORY, large=large), "sales") == [100, 200]
     (fault,) = refusal("Title\n" * 150 + CLEAN, *HISTORY, large=large)
     assert (fault.code, fault.place.endswith("row 151")) == ("D105", True)
+
+
+@both_paths
+@pytest.mark.parametrize(
+    ("headers", "last_row", "code"),
+    [("a,b,c", "2025-02,1,Late", "D110"), ("sales,Sales,c", "sales,Sales,late", "D112")],
+)
+def test_a_low_row_that_names_a_column_hides_no_fault_of_the_headers(headers, last_row, code, large):
+    assert code in codes(f"{headers}\n" + "2025-01,1,2\n" * 150 + last_row, *HISTORY, large=large)
