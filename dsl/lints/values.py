@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from datetime import date
-from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from methlang.dsl.dates import month_text
-from methlang.dsl.limits import MOST_DIGITS
+from methlang.dsl.numerals import numeral
 from methlang.dsl.units import NUMBER, UNIT_NAMES, Type
 
 
@@ -29,9 +28,7 @@ def written(value: Fraction | int, kind: Type) -> str:
         return date.fromordinal(int(value)).isoformat()
     if kind.kind == "month":
         return month_text(int(value))
-    value = Fraction(value) * (100 if kind.style == "percent" else 1)
-    with localcontext(prec=2 * MOST_DIGITS):
-        digits = f"{Decimal(value.numerator) / value.denominator:,f}".replace(",", "_")
+    digits = numeral(value * (100 if kind.style == "percent" else 1), ",").replace(",", "_")
     units = [
         name for name, power in zip(UNIT_NAMES, kind.units, strict=True) if power > 0 and name != "money"
     ]
