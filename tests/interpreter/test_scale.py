@@ -78,3 +78,12 @@ def test_results_do_not_depend_on_the_order_of_asking(evaluate):
     forwards, backwards = evaluate(rules), evaluate(rules)
     names = [f"{name}[{period}]" for period in range(1, 31) for name in "ab"]
     assert [forwards[name] for name in names] == [backwards[name] for name in reversed(names)][::-1]
+
+
+def test_the_limit_on_cells(evaluate, monkeypatch):
+    monkeypatch.setattr("methlang.interpreter.run.MOST_CELLS", 100)
+    chain = "\n".join(f"rule r{number}: number = r{number + 1} + 1" for number in range(150))
+    rules = f"{chain}\nrule r150: number = 0"
+    assert evaluate(rules)["r100"] == 50
+    with pytest.raises(methlang.MethError, match="at most 100 cells"):
+        evaluate(rules)["r0"]
